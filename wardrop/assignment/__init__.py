@@ -1,0 +1,1 @@
+"""Road equilibrium on compiled kernels."""

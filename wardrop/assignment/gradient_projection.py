@@ -1,0 +1,54 @@
+"""Path-based gradient projection, the default method."""
+
+from functools import partial
+
+import numpy as np
+
+from wardrop.assignment.equilibrium import Effort, Equilibrium, require_routes, starting_orders
+from wardrop.assignment.kernels.arrays import Curves, Graph, NewPaths, Pairs, Paths
+from wardrop.assignment.kernels.costs import update_costs, weighted_sum
+from wardrop.assignment.kernels.iterate import improve, iterate, relative_gap
+from wardrop.assignment.kernels.paths import find_paths, repair_paths, store_paths
+from wardrop.assignment.threads import OriginBlocks, is_small
+
+
+def solve_paths(
+    graph: Graph, pairs: Pairs, curves: Curves, effort: Effort, start: Equilibrium | None = None
+) -> Equilibrium:
+    """`start` may have had other curves, closures or trips, but the same graph and list of pairs."""
+    orders = starting_orders(graph, pairs, start)
+    earlier = start.paths if start is not None and start.paths is not None else _no_paths(pairs)
+    paths, flow, complete = repair_paths(pairs, curves, earlier)
+    cost, slope, pair_cost = np.empty(flow.size), np.empty(flow.size), np.empty(pairs.trips.size)
+
+    with OriginBlocks(graph, pairs, effort.threads) as blocks:
+
+        def search(stored: Paths) -> tuple[float, NewPaths]:
+            total = update_costs(curves, flow, cost, slope)
+            found = blocks.map(partial(find_paths, graph, pairs, cost, orders, pair_cost, stored))
+            return total, found[0] if len(found) == 1 else NewPaths(*map(np.concatenate, zip(*found, strict=True)))
+
+        if not complete:
+            paths = store_paths(graph, pairs, paths, search(paths)[1], flow)
+            require_routes(pairs, pair_cost)
+
+        gaps: list[float] = []
+        if effort.keep_going is None and is_small(graph, pairs):
+            history = np.empty(effort.max_iterations)
+            paths, done = iterate(
+                graph, pairs, curves, paths, orders, flow, cost, pair_cost, effort.gap, history
+            )
+            gaps = history[:done].tolist()
+        else:
+            while True:
+                total, new = search(paths)
+                gaps.append(relative_gap(total, weighted_sum(pairs.trips, pair_cost)))
+                if effort.is_spent(gaps):
+                    break
+                paths = improve(graph, pairs, curves, paths, new, flow, gaps[-1], effort.gap)
+    return Equilibrium(flow, cost, pair_cost, pairs.trips, gaps, orders, paths)
+
+
+def _no_paths(pairs: Pairs) -> Paths:
+    offsets, indices = np.empty(0, np.int64), np.empty(0, np.uint32)
+    return Paths(np.zeros(pairs.trips.size + 1, np.int64), offsets, indices, np.empty(0), offsets, indices, 0)

@@ -1,0 +1,169 @@
+"""Gradient projection: move trips between a pair's stored routes until their costs agree.
+
+Each route is compared with its pair's busiest one, on the arcs where they differ. Many pairs face the
+same two alternatives, so those are gathered into one choice that is priced once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wardrop.assignment.kernels.arrays import Curves, Floats, Indices, Offsets, Paths
+from wardrop.assignment.kernels.costs import delay_and_slope
+from wardrop.assignment.kernels.jit import kernel
+
+MAX_ROUNDS = 12
+SWEEPS_PER_ROUND = 6
+# Choices overlap, so plain Newton steps creep; stepping past each minimum converges sooner.
+OVER_RELAXATION = 1.4
+
+
+class Choices(NamedTuple):
+    """Side s of choice c has the arcs from bounds[2c + s] to bounds[2c + s + 1].
+
+    Its members form a linked list; member m has the route member_path[2m + s] on that side.
+    """
+
+    bounds: Offsets
+    arcs: Indices
+    first_member: Offsets
+    next_member: Offsets
+    member_path: Offsets
+
+
+@kernel
+def gather_choices(paths: Paths, arc_count: int) -> Choices:
+    members = room = 0
+    for pair in range(paths.first_path.size - 1):
+        members += max(paths.first_path[pair + 1] - paths.first_path[pair] - 1, 0)
+    slots = 4
+    while slots < 2 * members:
+        slots *= 2
+    table = np.full(slots, -1, np.int64)
+    choice_key, first_member = np.empty(members, np.int64), np.empty(members, np.int64)
+    next_member, member_path = np.empty(members, np.int64), np.empty(2 * members, np.int64)
+    count = member = 0
+    for pair in range(paths.first_path.size - 1):
+        first, end = paths.first_path[pair], paths.first_path[pair + 1]
+        busiest = first
+        for path in range(first + 1, end):
+            if paths.flow[path] > paths.flow[busiest]:
+                busiest = path
+        for path in range(first, end):
+            if path == busiest:
+                continue
+            one, other = (path, busiest) if paths.key[path] > paths.key[busiest] else (busiest, path)
+            key = paths.key[one] - paths.key[other]
+            slot = key & (slots - 1)
+            while table[slot] >= 0 and choice_key[table[slot]] != key:
+                slot = (slot + 1) & (slots - 1)
+            if table[slot] < 0:
+                table[slot], choice_key[count], first_member[count] = count, key, -1
+                room += paths.length[one] + paths.length[other]
+                count += 1
+            next_member[member], first_member[table[slot]] = first_member[table[slot]], member
+            member_path[2 * member], member_path[2 * member + 1] = one, other
+            member += 1
+
+    bounds, arcs = np.zeros(2 * count + 1, np.int64), np.empty(room + 1, np.uint32)
+    marked_by = np.full(arc_count, -1, np.int64)
+    pool, used = paths.pool, 0
+    for side in range(2 * count):
+        entry = 2 * first_member[side // 2] + side % 2
+        own, rival = member_path[entry], member_path[entry ^ 1]
+        for step in range(paths.length[rival]):
+            marked_by[pool[np.uint64(paths.start[rival] + step)]] = side
+        for step in range(paths.length[own]):
+            arc = arcs[np.uint64(used)] = pool[np.uint64(paths.start[own] + step)]
+            used += marked_by[arc] != side
+        bounds[side + 1] = used
+    return Choices(bounds, arcs, first_member[:count], next_member, member_path)
+
+
+@kernel
+def sweep(
+    choices: Choices,
+    chosen: Offsets,
+    excess: Floats,
+    path_flow: Floats,
+    curves: Curves,
+    flow: Floats,
+    cost: Floats,
+    slope: Floats,
+    negligible: float,
+) -> float:
+    """One Newton shift for each chosen choice. Notes the excess cost that each had, and returns the sum."""
+    bounds, arcs, first_member, next_member, member_path = choices
+    constant, coefficient, power = curves
+    total = 0.0
+    for choice in chosen:
+        begin, middle, end = bounds[2 * choice], bounds[2 * choice + 1], bounds[2 * choice + 2]
+        difference = curvature = 0.0
+        for position in range(begin, middle):
+            difference += cost[arcs[np.uint64(position)]]
+            curvature += slope[arcs[np.uint64(position)]]
+        for position in range(middle, end):
+            difference -= cost[arcs[np.uint64(position)]]
+            curvature += slope[arcs[np.uint64(position)]]
+        dear_side, sign = (0, 1.0) if difference > 0.0 else (1, -1.0)
+        difference = abs(difference)
+        available, member = 0.0, first_member[choice]
+        while member >= 0:
+            available += path_flow[member_path[2 * member + dear_side]]
+            member = next_member[member]
+        excess[choice] = difference * available
+        total += excess[choice]
+        if excess[choice] <= negligible:
+            continue
+
+        shift = min(available, OVER_RELAXATION * difference / curvature) if curvature > 0.0 else available
+        move = shift
+        for _ in range(40):
+            left = 0.0
+            for position in range(begin, end):
+                arc = arcs[np.uint64(position)]
+                direction = sign if position < middle else -sign
+                flow[arc] = max(flow[arc] - direction * move, 0.0)
+                delay, slope[arc] = delay_and_slope(coefficient[arc], power[arc], flow[arc])
+                cost[arc] = constant[arc] + delay
+                left += direction * cost[arc]
+            # On steep curves a Newton step can overshoot by more than it gains: take half of it back.
+            if left >= -0.8 * difference or shift < 1e-9 * available:
+                break
+            shift *= 0.5
+            move = -shift
+
+        everything, member = shift == available, first_member[choice]
+        while member >= 0 and (everything or shift > 0.0):
+            dear, cheap = member_path[2 * member + dear_side], member_path[2 * member + 1 - dear_side]
+            moved = path_flow[dear] if everything else min(shift, path_flow[dear])
+            path_flow[dear] -= moved
+            path_flow[cheap] += moved
+            shift -= moved
+            member = next_member[member]
+    return total
+
+
+@kernel
+def balance(paths: Paths, curves: Curves, flow: Floats, cost: Floats, slope: Floats, goal: float) -> None:
+    """Shift trips until the excess cost among stored routes is under `goal`, or effort runs out."""
+    choices = gather_choices(paths, flow.size)
+    count = choices.first_member.size
+    excess, chosen = np.empty(count), np.empty(count, np.int64)
+    negligible = 0.1 * goal / max(count, 1)
+    for _ in range(MAX_ROUNDS):
+        for choice in range(count):
+            chosen[choice] = choice
+        active = count
+        for repeat in range(SWEEPS_PER_ROUND):
+            total = sweep(choices, chosen[:active], excess, paths.flow, curves, flow, cost, slope, negligible)
+            if total <= goal:
+                if repeat == 0:
+                    return
+                break
+            if repeat == 0:
+                active = 0
+                for choice in range(count):
+                    if excess[choice] > negligible:
+                        chosen[active] = choice
+                        active += 1

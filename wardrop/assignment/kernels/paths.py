@@ -1,0 +1,144 @@
+"""The pool of routes: finding new ones, storing them, and repairing them for a warm start."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardrop.assignment.kernels.arrays import Curves, Floats, Graph, Indices, NewPaths, Pairs, Paths
+from wardrop.assignment.kernels.jit import kernel
+from wardrop.assignment.kernels.trees import empty_tree, grow_tree
+
+# Two sums of the same costs in another order differ by about this share.
+ROUNDING = 4e-15
+
+
+@kernel
+def copy_arcs(source: Indices, start: int, count: int, target: Indices, at: int) -> None:
+    for step in range(count):
+        target[np.uint64(at + step)] = source[np.uint64(start + step)]
+
+
+@kernel
+def find_paths(
+    graph: Graph,
+    pairs: Pairs,
+    cost: Floats,
+    orders: NDArray[np.uint32],
+    pair_cost: Floats,
+    paths: Paths,
+    first_origin: int,
+    end_origin: int,
+) -> NewPaths:
+    """Shortest routes of some origins that beat the stored ones. Fills those origins' `pair_cost`."""
+    tree = empty_tree(graph)
+    pair_count = pairs.first_pair[end_origin] - pairs.first_pair[first_origin]
+    new_pair, new_length = np.empty(pair_count, np.uint32), np.empty(pair_count, np.uint32)
+    arcs = np.empty(4 * pair_count + 2 * tree.distance.size, np.uint32)
+    distance, arc_in, tail, pool = tree.distance, tree.arc_in, graph.tail, paths.pool
+    found = used = 0
+    for origin in range(first_origin, end_origin):
+        root = pairs.origin_node[origin]
+        grow_tree(graph, cost, root, orders, origin, tree)
+        first_found = found
+        for pair in range(pairs.first_pair[origin], pairs.first_pair[origin + 1]):
+            shortest = pair_cost[pair] = distance[pairs.destination_node[pair]]
+            wanted = shortest < np.inf and pairs.trips[pair] > 0.0
+            for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
+                if wanted and paths.flow[path] > 0.0:
+                    total = 0.0
+                    for step in range(paths.length[path]):
+                        total += cost[pool[np.uint64(paths.start[path] + step)]]
+                    wanted = total > shortest * (1.0 + ROUNDING)
+            if wanted:
+                new_pair[found] = pair
+                found += 1
+        for index in range(first_found, found):
+            if used + distance.size > arcs.size:
+                larger = np.empty(2 * arcs.size, np.uint32)
+                copy_arcs(arcs, 0, used, larger, 0)
+                arcs = larger
+            node, begin = pairs.destination_node[new_pair[index]], used
+            while node != root:
+                arcs[np.uint64(used)] = arc_in[node]
+                node = tail[arc_in[node]]
+                used += 1
+            new_length[index] = used - begin
+    return NewPaths(new_pair[:found], new_length[:found], arcs[:used])
+
+
+@kernel
+def store_paths(graph: Graph, pairs: Pairs, paths: Paths, new: NewPaths, arc_flow: Floats) -> Paths:
+    """Drop unused routes and add the new ones. A pair's only route takes all its trips.
+
+    The pool is extended in place while it has room, then compacted into a larger one.
+    """
+    most = paths.flow.size + new.pair.size
+    first_path = np.empty_like(paths.first_path)
+    start, length = np.empty(most, np.int64), np.empty(most, np.uint32)
+    flow, key = np.empty(most), np.empty(most, np.int64)
+    pool, used = paths.pool, paths.pool_used
+    compact = used + new.arcs.size > pool.size
+    if compact:
+        needed = new.arcs.size
+        for path in range(paths.flow.size):
+            if paths.flow[path] > 0.0:
+                needed += paths.length[path]
+        pool, used = np.empty(needed + needed // 2, np.uint32), 0
+    count = next_new = new_start = 0
+    for pair in range(pairs.trips.size):
+        first_path[pair] = count
+        for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
+            if paths.flow[path] > 0.0:
+                start[count], length[count] = paths.start[path], paths.length[path]
+                flow[count], key[count] = paths.flow[path], paths.key[path]
+                if compact:
+                    copy_arcs(paths.pool, start[count], np.int64(length[count]), pool, used)
+                    start[count] = used
+                    used += length[count]
+                count += 1
+        if next_new < new.pair.size and new.pair[next_new] == pair:
+            trips = pairs.trips[pair] if first_path[pair] == count else 0.0
+            steps, total_key = new.length[next_new], 0
+            for step in range(steps):
+                arc = pool[np.uint64(used + step)] = new.arcs[np.uint64(new_start + step)]
+                total_key += graph.key[arc]
+                arc_flow[arc] += trips
+            start[count], length[count], flow[count], key[count] = used, steps, trips, total_key
+            count += 1
+            next_new += 1
+            new_start += steps
+            used += steps
+    first_path[-1] = count
+    return Paths(first_path, start[:count], length[:count], flow[:count], key[:count], pool, used)
+
+
+@kernel
+def repair_paths(pairs: Pairs, curves: Curves, paths: Paths) -> tuple[Paths, Floats, bool]:
+    """Fit an earlier solution to other trips or closed arcs, leaving that solution as it is.
+
+    Returns the routes, their arc flows, and whether every pair with trips still has a route.
+    """
+    flow, arc_flow = paths.flow.copy(), np.zeros(curves.constant.size)
+    pool, constant = paths.pool, curves.constant
+    any_closed = False
+    for value in constant:
+        any_closed |= value == np.inf
+    complete = True
+    for pair in range(pairs.trips.size):
+        carried = 0.0
+        for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
+            if any_closed:
+                for step in range(paths.length[path]):
+                    if constant[pool[np.uint64(paths.start[path] + step)]] == np.inf:
+                        flow[path] = 0.0
+            carried += flow[path]
+        if carried == 0.0:
+            complete &= pairs.trips[pair] == 0.0
+            continue
+        for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
+            trips = flow[path] = flow[path] / carried * pairs.trips[pair]
+            for step in range(paths.length[path]):
+                arc_flow[pool[np.uint64(paths.start[path] + step)]] += trips
+    # A pool with no spare room is copied before anything is added to it.
+    full = pool[: paths.pool_used]
+    repaired = Paths(paths.first_path, paths.start, paths.length, flow, paths.key, full, paths.pool_used)
+    return repaired, arc_flow, complete

@@ -1,0 +1,192 @@
+"""Shortest-path trees, all-or-nothing loading and skims.
+
+Costs move little between iterations, so a tree is regrown by scanning nodes in the order that the last
+tree settled them, with no priority queue. Dijkstra's method grows the first tree, and any whose order
+has gone too stale.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardrop.assignment.kernels.arrays import NO_ARC, Floats, Graph, Indices, Pairs
+from wardrop.assignment.kernels.jit import kernel
+
+UNSEEN = np.uint32(0xFFFFFFFF)
+SCANS_PER_NODE = 3
+
+
+class Tree(NamedTuple):
+    """One thread's working memory."""
+
+    distance: Floats
+    arc_in: Indices
+    slot: Indices
+    scans: Indices
+    heap_node: Indices
+    heap_distance: Floats
+    spare_order: Indices
+
+
+@kernel
+def empty_tree(graph: Graph) -> Tree:
+    nodes, arcs = graph.first_out.size - 1, graph.head.size
+    return Tree(
+        np.empty(nodes),
+        np.empty(nodes, np.uint32),
+        np.empty(nodes, np.uint32),
+        np.empty(SCANS_PER_NODE * nodes + arcs + 1, np.uint32),
+        np.empty(arcs + 2, np.uint32),
+        np.empty(arcs + 2),
+        np.empty(nodes, np.uint32),
+    )
+
+
+@kernel
+def dijkstra(graph: Graph, cost: Floats, root: np.uint32, order: Indices, tree: Tree) -> None:
+    first_out, head = graph.first_out, graph.head
+    distance, arc_in, heap_node, heap_distance = tree.distance, tree.arc_in, tree.heap_node, tree.heap_distance
+    distance[:] = np.inf
+    arc_in[:] = NO_ARC
+    distance[root] = 0.0
+    heap_node[1], heap_distance[1] = root, 0.0
+    size, settled = 1, 0
+    while size > 0:
+        node, reached = heap_node[1], heap_distance[1]
+        last_node, last_distance = heap_node[size], heap_distance[size]
+        heap_distance[size] = np.inf
+        size -= 1
+        hole = np.uint32(1)
+        while 2 * hole <= size:
+            child = np.uint32(2 * hole)
+            child = np.uint32(child + (heap_distance[child + 1] < heap_distance[child]))
+            if heap_distance[child] >= last_distance:
+                break
+            heap_node[hole], heap_distance[hole] = heap_node[child], heap_distance[child]
+            hole = child
+        heap_node[hole], heap_distance[hole] = last_node, last_distance
+        if reached > distance[node]:
+            continue
+        order[settled] = node
+        settled += 1
+        for arc in range(first_out[node], first_out[node + 1]):
+            onward, through = head[arc], reached + cost[arc]
+            if through < distance[onward]:
+                distance[onward], arc_in[onward] = through, arc
+                size += 1
+                hole = np.uint32(size)
+                while hole > 1 and heap_distance[hole >> 1] > through:
+                    heap_node[hole], heap_distance[hole] = heap_node[hole >> 1], heap_distance[hole >> 1]
+                    hole = np.uint32(hole >> 1)
+                heap_node[hole], heap_distance[hole] = onward, through
+    for unreached in range(distance.size):
+        if distance[unreached] == np.inf:
+            order[settled] = unreached
+            settled += 1
+
+
+@kernel
+def rescan(graph: Graph, cost: Floats, root: np.uint32, order: Indices, tree: Tree) -> bool:
+    """Regrow a tree in a known order, and mend the order. False if that takes too many scans."""
+    first_out, head = graph.first_out, graph.head
+    distance, arc_in, slot, scans = tree.distance, tree.arc_in, tree.slot, tree.scans
+    distance[:] = np.inf
+    arc_in[:] = NO_ARC
+    slot[:] = UNSEEN
+    distance[root] = 0.0
+    done = queued = np.uint32(0)
+    for next_node in order:
+        scans[queued], slot[next_node] = next_node, queued
+        queued = np.uint32(queued + 1)
+        while done < queued:
+            if queued > SCANS_PER_NODE * order.size:
+                return False
+            node = scans[done]
+            reached = distance[node]
+            for arc in range(first_out[node], first_out[node + 1]):
+                onward, through = head[arc], reached + cost[arc]
+                known, known_arc = distance[onward], arc_in[onward]
+                better = through < known
+                distance[onward] = min(through, known)
+                arc_in[onward] = np.uint32(arc) if better else known_arc
+                # A child follows its parent in the order even when rounding hides the gain.
+                if (better | (known_arc == arc)) & (slot[onward] <= done):
+                    scans[queued], slot[onward] = onward, queued
+                    queued = np.uint32(queued + 1)
+            done = np.uint32(done + 1)
+    if queued > order.size:
+        kept = 0
+        for position in range(queued):
+            if slot[scans[position]] == position:
+                order[kept] = scans[position]
+                kept += 1
+    return True
+
+
+@kernel
+def grow_tree(
+    graph: Graph, cost: Floats, root: np.uint32, orders: NDArray[np.uint32], origin: int, tree: Tree
+) -> Indices:
+    """Fill `tree`, and return the nodes with parents before children. Later origins may have no row."""
+    if origin >= orders.shape[0]:
+        order, remembered = tree.spare_order, False
+    else:
+        order = orders[origin]
+        remembered = order[0] == root
+    if not (remembered and rescan(graph, cost, root, order, tree)):
+        dijkstra(graph, cost, root, order, tree)
+    return order
+
+
+@kernel
+def load_shortest(
+    graph: Graph,
+    pairs: Pairs,
+    cost: Floats,
+    orders: NDArray[np.uint32],
+    pair_cost: Floats,
+    first_origin: int,
+    end_origin: int,
+) -> Floats:
+    """Arc flows with all trips of some origins on shortest routes. Fills those origins' `pair_cost`."""
+    tree = empty_tree(graph)
+    flow = np.zeros(cost.size)
+    passing = np.empty(tree.distance.size)
+    for origin in range(first_origin, end_origin):
+        order = grow_tree(graph, cost, pairs.origin_node[origin], orders, origin, tree)
+        passing[:] = 0.0
+        for pair in range(pairs.first_pair[origin], pairs.first_pair[origin + 1]):
+            passing[pairs.destination_node[pair]] += pairs.trips[pair]
+            pair_cost[pair] = tree.distance[pairs.destination_node[pair]]
+        for node in order[::-1]:
+            arc = tree.arc_in[node]
+            if arc != NO_ARC:
+                flow[arc] += passing[node]
+                passing[graph.tail[arc]] += passing[node]
+    return flow
+
+
+@kernel
+def skim(
+    graph: Graph,
+    pairs: Pairs,
+    cost: Floats,
+    measures: Floats,
+    totals: Floats,
+    first_origin: int,
+    end_origin: int,
+) -> None:
+    """Add each row of `measures` along every pair's cheapest route; infinite where there is none."""
+    tree = empty_tree(graph)
+    along = np.empty(tree.distance.size)
+    order = tree.spare_order
+    for origin in range(first_origin, end_origin):
+        dijkstra(graph, cost, pairs.origin_node[origin], order, tree)
+        for row in range(measures.shape[0]):
+            along[order[0]] = 0.0
+            for node in order[1:]:
+                arc = tree.arc_in[node]
+                along[node] = np.inf if arc == NO_ARC else along[graph.tail[arc]] + measures[row, arc]
+            for pair in range(pairs.first_pair[origin], pairs.first_pair[origin + 1]):
+                totals[row, pair] = along[pairs.destination_node[pair]]

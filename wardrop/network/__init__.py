@@ -1,0 +1,1 @@
+"""The study, its tables and checks, readers, and the study file."""

@@ -1,0 +1,1 @@
+"""Design models, one subpackage each."""

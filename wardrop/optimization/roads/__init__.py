@@ -1,0 +1,1 @@
+"""Which road projects to build within a budget."""

@@ -1,0 +1,1 @@
+"""Map styles, charts, interactive maps and reports."""
