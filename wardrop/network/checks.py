@@ -1,0 +1,52 @@
+"""Checks on a whole study, the same whatever it was imported from."""
+
+import numpy as np
+import pandas as pd
+
+from wardrop.network.connectivity import largest_component
+from wardrop.network.findings import Findings
+from wardrop.network.projects import link_changes
+from wardrop.network.study import Study
+from wardrop.network.trips import link_nodes, sort_trips, zone_nodes
+from wardrop.wording import counted, listed, number, percent
+
+
+def check_study(study: Study, findings: Findings) -> None:
+    links, nodes = study.links, len(study.nodes)
+    tail, head = link_nodes(study)
+    touching = largest_component(tail, head, nodes, both_ways=False)
+    core = largest_component(tail, head, nodes, both_ways=True)
+
+    def flag(rows: np.ndarray | pd.Series, kind: str, text: str) -> None:
+        count = int(rows.sum())
+        message = f"{counted(count, 'link')} {text}"
+        findings.add("warning", kind, message, count, table="links", ids=links.loc[rows, "link_id"])
+
+    flag(~touching[tail], "islands", "on islands that touch no part of the main network.")
+    # A zone may rightly have only a way out, or only a way in.
+    ends = core.copy()
+    ends[zone_nodes(study)] = True
+    advice = " If the roads are two-way, say so (--directions both)." if core.mean() < 0.5 else ""
+    trapped = touching[tail] & ~(ends[tail] & ends[head])
+    flag(trapped, "one-way traps", f"in one-way traps, which traffic cannot both enter and leave.{advice}")
+    same = ["from_node", "to_node", "length", "free_flow_time", "capacity"]
+    flag(links.duplicated(same), "duplicates", "repeating another exactly. Each is kept, and adds its capacity.")
+    _check_trips(study, findings)
+    link_changes(study, findings)
+
+
+def _check_trips(study: Study, findings: Findings) -> None:
+    trips = sort_trips(study)
+    lost, total = trips.totals()["unreachable"], trips.trips.sum()
+    if not lost:
+        return
+    zones, count = study.zones["zone_id"], len(study.zones)
+    between = ~trips.intrazonal
+    share = np.zeros(count)
+    for end in (trips.origin, trips.destination):
+        stranded = np.bincount(end[trips.unreachable], minlength=count)
+        share = np.maximum(share, stranded / np.maximum(np.bincount(end[between], minlength=count), 1))
+    cut_off = zones[share >= min(0.5, share.max())]
+    text = f"{number(lost)} trips ({percent(lost / total)}) in {counted(trips.unreachable.sum(), 'pair')} of zones "
+    text += f"have no route. Cut off: zone {listed(cut_off)}."
+    findings.add("warning", "zones cut off", text, len(cut_off), table="zones", ids=cut_off)

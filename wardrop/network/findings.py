@@ -1,0 +1,52 @@
+"""What an import read, defaulted, repaired and dropped."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Literal
+
+from pydantic import BaseModel
+
+Status = Literal["read", "defaulted", "repaired", "dropped", "warning"]
+
+# Enough to find the trouble on the map, while the count stays exact.
+MOST_IDS = 5000
+
+
+class Finding(BaseModel, frozen=True):
+    """One counted line. `ids` are rows of `table`; `points` mark features that are not in the study."""
+
+    status: Status
+    kind: str
+    text: str
+    count: int = 1
+    table: str = ""
+    ids: tuple[str, ...] = ()
+    points: tuple[tuple[float, float], ...] = ()
+
+
+class Findings(list[Finding]):
+    def add(
+        self,
+        status: Status,
+        kind: str,
+        text: str,
+        count: int = 1,
+        *,
+        table: str = "",
+        ids: Iterable[str] = (),
+        points: Iterable[tuple[float, float]] = (),
+    ) -> None:
+        """Add a line, unless it counts nothing or is already there."""
+        if not count:
+            return
+        finding = Finding(
+            status=status,
+            kind=kind,
+            text=text,
+            count=count,
+            table=table,
+            ids=tuple(islice(ids, MOST_IDS)),
+            points=tuple(islice(points, MOST_IDS)),
+        )
+        if finding not in self:
+            self.append(finding)

@@ -1,0 +1,60 @@
+"""Lengths and positions that hold in any coordinate system."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Geod, Transformer
+
+WGS84 = CRS.from_epsg(4326)
+GLOBE = Geod(ellps="WGS84")
+
+Points = NDArray[np.float64]
+
+
+def project(points: Points, source: Any, target: Any) -> Points:
+    if source == target or source is None or target is None:
+        return points
+    return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*points.T))
+
+
+def length_km(lines: Any, crs: Any) -> NDArray[np.float64]:
+    """Along the ground. A projection's own units can be far off: Web Mercator doubles them at 60° north."""
+    points, owner = shapely.get_coordinates(np.asarray(lines), return_index=True)
+    lon, lat = project(points, crs, WGS84).T
+    inside = owner[1:] == owner[:-1]
+    metres = GLOBE.inv(lon[:-1][inside], lat[:-1][inside], lon[1:][inside], lat[1:][inside])[2]
+    return np.bincount(owner[1:][inside], metres, len(lines)) / 1000
+
+
+def local_crs(layer: gpd.GeoDataFrame | gpd.GeoSeries) -> CRS | None:
+    """A system in true metres with north up around the layer. None if the layer has no system."""
+    if layer.crs is None:
+        return None
+    west, south, east, north = layer.total_bounds
+    # A corner, unlike the centre, is still on the network where it crosses the 180° meridian.
+    spans_globe = layer.crs.is_geographic and east - west > 180
+    centre = np.array([[east if spans_globe else (west + east) / 2, (south + north) / 2]])
+    lon, lat = project(centre, layer.crs, WGS84)[0].round(2)
+    return CRS.from_dict({"proj": "tmerc", "lon_0": lon, "lat_0": lat, "datum": "WGS84", "units": "m"})
+
+
+def line_ends(lines: Any) -> tuple[Points, Points]:
+    points = shapely.get_coordinates(np.asarray(lines))
+    end = np.cumsum(shapely.get_num_coordinates(np.asarray(lines)))
+    return points[np.append(0, end[:-1])], points[end - 1]
+
+
+def straight_lines(start: Points, end: Points) -> NDArray[np.object_]:
+    return np.asarray(shapely.linestrings(np.stack([start, end], axis=1)))
+
+
+def point_array(points: gpd.GeoSeries) -> Points:
+    return np.column_stack([shapely.get_x(points.to_numpy()), shapely.get_y(points.to_numpy())])
+
+
+def fits_degrees(bounds: Any) -> bool:
+    west, south, east, north = bounds
+    return bool(west >= -180 and east <= 180 and south >= -90 and north <= 90)

@@ -1,0 +1,150 @@
+"""The one description of a model. Its form, flags, JSON, saved result and report section follow from it."""
+
+import datetime
+import difflib
+import pkgutil
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import PydanticUndefined
+
+from wardrop.errors import InputError
+from wardrop.network.result import Chart, Result
+from wardrop.network.study import Study
+from wardrop.network.validation import validate
+from wardrop.progress import Monitor
+from wardrop.wording import listed, number
+
+SHARED = "shared"
+REQUIRED: Any = PydanticUndefined
+
+# "shared" settings hold for every model of a study; "run" settings belong to a machine and are not saved.
+Scope = Literal["model", "shared", "run"]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=())
+
+
+AnySettings = TypeVar("AnySettings", bound=Settings)
+
+
+def setting(
+    default: Any,
+    label: str,
+    help: str,
+    *,
+    unit: str = "",
+    blank: str = "",
+    choices: Mapping[str, str] | None = None,
+    advanced: bool = False,
+    scope: Scope = "model",
+    **limits: Any,
+) -> Any:
+    """Declare a setting. `blank` says what leaving it empty means; `limits` are pydantic's ge, gt and le."""
+    extra = {"unit": unit, "blank": blank, "choices": dict(choices or {}), "advanced": advanced, "scope": scope}
+    return Field(default, title=label, description=help, json_schema_extra=extra, **limits)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class SettingInfo:
+    """A setting as forms and flags need it."""
+
+    name: str
+    type: Any
+    default: Any
+    label: str
+    help: str
+    unit: str
+    blank: str
+    choices: Mapping[str, str]
+    advanced: bool
+    scope: Scope
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def show(self, value: Any) -> str:
+        if value is None:
+            return self.blank
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, list | tuple):
+            return ", ".join(map(str, value)) or self.blank
+        return number(value) if isinstance(value, int | float) else self.choices.get(value, str(value))
+
+
+def describe(settings: type[Settings]) -> list[SettingInfo]:
+    """Basic settings first, then advanced ones."""
+    infos = []
+    for name, field in settings.model_fields.items():
+        kind: Any = field.annotation
+        if get_origin(kind) in (Union, types.UnionType):
+            kind = get_args(kind)[0]
+        kind = str if get_origin(kind) is Literal else get_origin(kind) or kind
+        extra: Any = field.json_schema_extra
+        default = None if field.is_required() else field.default
+        infos.append(SettingInfo(name, kind, default, field.title or name, field.description or "", **extra))
+    return sorted(infos, key=lambda info: info.advanced)
+
+
+def parse_settings(settings: type[AnySettings], values: Mapping[str, Any]) -> AnySettings:
+    """Validate, and word the first fault for a planner."""
+    try:
+        return settings(**values)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = str(fault["loc"][0])
+        info = next((info for info in describe(settings) if info.name == name), None)
+        if info is None:
+            near = difflib.get_close_matches(name, settings.model_fields) or list(settings.model_fields)
+            raise InputError(f'There is no setting "{name}". Try {listed(near, 30)}.') from error
+        if fault["type"] == "missing" or fault["input"] is None:
+            raise InputError(f"{info.label} ({info.flag}) is needed. {info.help}") from error
+        rule = fault["msg"].replace("Input should", "it must").replace("Value error, ", "")
+        raise InputError(f"{info.label} ({info.flag}) is {fault['input']}, but {rule}.") from error
+
+
+@dataclass(frozen=True)
+class Model:
+    """`solver` names a function (study, settings, monitor) -> Result, imported only when it is run.
+
+    `inputs` are the tables whose change makes a result out of date.
+    """
+
+    name: str
+    title: str
+    purpose: str
+    settings: type[Settings]
+    inputs: tuple[str, ...]
+    solver: str
+    live_chart: Chart | None = None
+
+    def stored_settings(self, study: Study) -> dict[str, Any]:
+        stored = {**study.settings.get(SHARED, {}), **study.settings.get(self.name, {})}
+        return {name: value for name, value in stored.items() if name in self.settings.model_fields}
+
+    def remember(self, study: Study, values: Mapping[str, Any]) -> Study:
+        """The study with these settings stored."""
+        for scope, group in (("model", self.name), ("shared", SHARED)):
+            names = [info.name for info in describe(self.settings) if info.scope == scope]
+            if chosen := {name: values[name] for name in names if name in values}:
+                study = study.with_settings(group, chosen)
+        return study
+
+    def run(self, study: Study, values: Mapping[str, Any], monitor: Monitor | None = None) -> Result:
+        """Settings missing from `values` fall back on the study's, then on their defaults."""
+        settings = parse_settings(self.settings, {**self.stored_settings(study), **values})
+        validate(study)
+        result: Result = pkgutil.resolve_name(self.solver)(study, settings, monitor or Monitor())
+        stamp = {
+            "model": self.name,
+            "settings": settings.model_dump(mode="json"),
+            "inputs": {name: study.fingerprint(name) for name in self.inputs},
+            "created": datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
+        }
+        return result.model_copy(update=stamp)

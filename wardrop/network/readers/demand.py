@@ -1,0 +1,49 @@
+"""Trip tables."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.readers.fields import Role, report_fields
+from wardrop.network.readers.ids import match_role
+from wardrop.network.readers.job import ImportJob
+from wardrop.network.readers.layers import read_source
+from wardrop.network.readers.source import Source
+from wardrop.network.readers.tntp import is_tntp, read_tntp_trips
+from wardrop.wording import counted, number
+
+DEMAND_ROLES = (
+    Role("origin", "Origin", "o orig from fromzone ozone ozoneid origtaz otaz originzone originid i", True),
+    Role(
+        "destination", "Destination", "d dest to tozone dzone dzoneid desttaz dtaz destinationzone destinationid j", True
+    ),
+    Role("trips", "Trips", "demand volume flow vehicles total value count od trip", True),
+)
+
+
+def read_demand(path: Path, zone_ids: pd.Series, noun: str, job: ImportJob) -> tuple[pd.DataFrame, pd.Series]:
+    """Pairs that have trips, and every zone id that the file names. `noun` says what the ids must be."""
+    source = read_tntp_trips(path, job) if is_tntp(path) else _long_table(path, job)
+    if not len(source):
+        raise InputError(f"{path.name}: it holds no trips. Choose the file with the trip table.")
+    cure = "Correct the id, or remove the row."
+    demand = pd.DataFrame({end: match_role(source, end, zone_ids, noun, cure) for end in ("origin", "destination")})
+    demand["trips"] = source.numbers("trips", required=True)
+    named = pd.Series(pd.concat([demand["origin"], demand["destination"]]).unique(), dtype="str")
+    repeated = demand.duplicated(["origin", "destination"]).to_numpy()
+    if repeated.any():
+        text = f"{path.name}: {counted(repeated.sum(), 'row')} repeat an earlier pair of zones, and their "
+        text += f"{number(demand['trips'][repeated].sum())} trips were added to it ({source.places(repeated)})."
+        job.findings.add("repaired", "duplicate pairs", text, int(repeated.sum()))
+        demand = demand.groupby(["origin", "destination"], sort=False, as_index=False).sum()
+    scale = job.options.demand_scale
+    text = f"{path.name}: {number(demand['trips'].sum())} trips between {counted(len(named), 'zone')}"
+    job.findings.add("read", "demand", text + ("." if scale == 1 else f", then multiplied by {scale:g}."))
+    return demand[demand["trips"] > 0].assign(trips=lambda kept: kept["trips"] * scale), named
+
+
+def _long_table(path: Path, job: ImportJob) -> Source:
+    source = read_source(path, "demand", DEMAND_ROLES, job)
+    report_fields(source)
+    return source.without_totals("origin", "destination")

@@ -1,0 +1,101 @@
+"""Which ways traffic may go on each row of a network."""
+
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.connectivity import Flags, Ints, largest_component
+from wardrop.network.readers.fields import chosen_fields, simplify
+from wardrop.network.readers.link_roles import DIRECTED, LINK_ROLES
+from wardrop.network.readers.source import Source
+from wardrop.wording import counted, quoted
+
+FORWARD = {"1", "+1", "ft", "f", "yes", "y", "true", "ab", "forward", "oneway"}
+BACKWARD = {"-1", "tf", "t", "ba", "backward", "reverse"}
+BOTH = {"", "0", "2", "b", "both", "no", "n", "false", "twoway"}
+COMPASS = {"n", "s", "e", "w", "ne", "nw", "se", "sw", "nb", "sb", "eb", "wb"}
+# Small test networks are often wholly one-way; a real one of this size never is.
+FEW_ROWS = 50
+
+
+def read_directions(source: Source, tail: Ints, head: Ints, *, has_node_ids: bool) -> tuple[Flags, Flags]:
+    """Whether each row carries traffic from its start to its end, and from its end to its start."""
+    codes = source.labels("direction", required=False).str.lower().str.replace(r"[ _]|(?<=\w)-", "", regex=True)
+    if _is_compass(source, codes):
+        del source.fields["direction"]
+    coding = source.job.options.directions or _guess_coding(source, codes, tail, head, has_node_ids)
+    forward, backward = np.ones(len(source), bool), np.full(len(source), coding != "rows")
+    if coding == "field":
+        if "direction" not in source:
+            raise InputError(f"{source.name}: no direction field was found. Name it (--field direction=COLUMN).")
+        forward, backward = _from_codes(source, codes)
+        text = f"{source.fields['direction']} gives directions: {counted((forward & backward).sum(), 'row')} two-way, "
+        text += f"{(forward ^ backward).sum():,} one-way."
+    elif coding == "both" and _paired(source):
+        forward, backward = _has_values(source, "ab"), _has_values(source, "ba")
+        text = "each row is two-way, except where one direction's fields are empty or zero."
+    else:
+        text = "each row is one direction." if coding == "rows" else "each row is a two-way road."
+    guessed = coding == "both" and not source.job.options.directions and not _paired(source)
+    cure = " If that is wrong, say how directions are coded (--directions)." if guessed else ""
+    source.job.findings.add("defaulted" if guessed else "read", "directions", f"{source.name}: {text}{cure}")
+    return forward, backward
+
+
+def _paired(source: Source) -> list[str]:
+    return [role.name for role in DIRECTED if f"{role.name}_ab" in source or f"{role.name}_ba" in source]
+
+
+def _is_compass(source: Source, codes: pd.Series) -> bool:
+    """Street files often keep the N of "N Main St" in a column named DIR."""
+    values = set(codes.unique()) - {""}
+    guessed = "direction" not in chosen_fields(source.job, "network", LINK_ROLES)
+    return guessed and bool(values - {"n"}) and values <= COMPASS
+
+
+def _guess_coding(source: Source, codes: pd.Series, tail: Ints, head: Ints, has_node_ids: bool) -> str:
+    if "direction" in source:
+        empty_dir = simplify(source.fields["direction"]).startswith("dir") and codes.isin(["0", ""]).all()
+        if _paired(source) or not empty_dir:
+            return "field"
+    if _paired(source):
+        return "both"
+    node_count = int(max(tail.max(), head.max())) + 1
+    reversed_too = np.isin(tail * node_count + head, head * node_count + tail) & (tail != head)
+    if not has_node_ids:
+        return "rows" if reversed_too.mean() > 0.5 else "both"
+    if len(source) <= FEW_ROWS or reversed_too.mean() > 0.2:
+        return "rows"
+    return "rows" if largest_component(tail, head, node_count, both_ways=True).mean() > 0.9 else "both"
+
+
+def _from_codes(source: Source, codes: pd.Series) -> tuple[Flags, Flags]:
+    column, values = source.fields["direction"], set(codes.unique())
+    if values & {"t", "f"} and values <= {"t", "f"}:
+        raise InputError(
+            f"{source.name}: {column} holds only T and F, which could mean true and false, or to and from. "
+            "Recode it as yes and no, or as FT and TF."
+        )
+    if {"0", "2"} <= values:
+        raise InputError(
+            f"{source.name}: {column} holds both 0 and 2, and programs differ on what 2 then means. "
+            "Recode it as 1 (along the line), -1 (against it) and 0 (both ways)."
+        )
+    source.refuse(
+        ~codes.isin(FORWARD | BACKWARD | BOTH),
+        lambda row: (
+            f"{column} is {quoted(source.text('direction')[row])}, which is no known direction. Use 1, 0 and -1; "
+            "FT, B and TF; or yes and no. To ignore the field, choose none (--field direction=)."
+        ),
+    )
+    # Beside FT and TF, N means no travel at all.
+    closed = (codes == "n").to_numpy() & bool(values & {"ft", "tf"})
+    return ~codes.isin(BACKWARD).to_numpy() & ~closed, ~codes.isin(FORWARD).to_numpy() & ~closed
+
+
+def _has_values(source: Source, side: str) -> Flags:
+    telling = [name for name in _paired(source) if name in ("capacity", "lanes", "speed", "free_flow_time")]
+    if "capacity" in telling:
+        telling = ["capacity"]
+    values = [source.numbers(f"{name}_{side}", signed=True) > 0 for name in telling if f"{name}_{side}" in source]
+    return np.logical_or.reduce(values) if values else np.ones(len(source), bool)

@@ -1,0 +1,117 @@
+"""Guessing which column plays which role, and taking the user's corrections."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from wardrop.errors import InputError
+from wardrop.network.readers.job import ImportJob
+from wardrop.network.readers.source import Source
+from wardrop.wording import listed, quoted
+
+SAMPLE_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Role:
+    """`aliases` are the usual column names, likeliest first, in the form that `simplify` gives."""
+
+    name: str
+    label: str
+    aliases: str
+    required: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [simplify(self.name), *self.aliases.split()]
+
+
+def simplify(header: object) -> str:
+    """Lower case, letters and digits only, with no unit in brackets."""
+    text = unicodedata.normalize("NFKC", str(header)).casefold()
+    return re.sub(r"[\W_]", "", re.sub(r"[(\[].*?[)\]]", "", text))
+
+
+def guess(columns: Iterable[str], roles: Sequence[Role]) -> dict[str, list[str]]:
+    """For each role, the columns that bear its likeliest name. A column serves one role."""
+    free: dict[str, list[str]] = {}
+    for column in columns:
+        free.setdefault(simplify(column), []).append(column)
+    found = {}
+    for role in roles:
+        if name := next((name for name in role.names if name in free), None):
+            found[role.name] = free.pop(name)
+    return found
+
+
+def assign_fields(source: Source, file: str, roles: Sequence[Role]) -> None:
+    """Set `source.fields` from the user's choices and from guesses."""
+    columns = list(source.cells.columns)
+    preview = source.job.preview(file)
+    preview.sample, preview.labels = source.cells.head(SAMPLE_ROWS), {role.name: role.label for role in roles}
+    chosen = {
+        role: _find_column(source, role, wanted) if wanted else ""
+        for role, wanted in chosen_fields(source.job, file, roles).items()
+    }
+    open_roles = [role for role in roles if role.name not in chosen]
+    guessed = guess([column for column in columns if column not in chosen.values()], open_roles)
+    fields = {**{role: matches[0] for role, matches in guessed.items()}, **chosen}
+    preview.fields = source.fields = {role.name: fields[role.name] for role in roles if fields.get(role.name)}
+    for role, matches in guessed.items():
+        if len(matches) > 1:
+            raise InputError(
+                f"{source.name}: {listed(map(quoted, matches))} could each be the {role} field. Choose one "
+                f"(--field {file}.{role}=COLUMN)."
+            )
+    require_fields(source, file, [role for role in roles if role.required])
+
+
+def require_fields(source: Source, file: str, roles: Iterable[Role]) -> None:
+    for role in roles:
+        if role.name not in source:
+            raise InputError(
+                f"{source.name}: there is no {role.name} field. Its columns are "
+                f"{listed(map(quoted, source.cells.columns), 15) or 'none'}. Add the field, or say which column "
+                f"it is (--field {file}.{role.name}=COLUMN)."
+            )
+
+
+def report_fields(source: Source) -> None:
+    if source.fields:
+        pairs = ", ".join(f"{role} = {column}" for role, column in source.fields.items())
+        source.job.findings.add("read", "fields", f"{source.name}: fields used are {pairs}.", len(source.fields))
+
+
+def chosen_fields(job: ImportJob, file: str, roles: Sequence[Role]) -> dict[str, str]:
+    """A role named with no file belongs to the first file read that has such a role."""
+    earlier = {role for name, seen in job.previews.items() if name != file for role in seen.labels}
+    chosen = {}
+    for role in roles:
+        keys = [f"{file}.{role.name}", *([] if role.name in earlier else [role.name])]
+        if key := next((key for key in keys if key in job.options.fields), None):
+            chosen[role.name] = job.options.fields[key]
+    return chosen
+
+
+def check_choices_were_used(job: ImportJob) -> None:
+    known = {file: list(preview.labels) for file, preview in job.previews.items() if preview.labels}
+    for key in job.options.fields:
+        file, _, role = key.rpartition(".")
+        if not any(role in roles for name, roles in known.items() if file in ("", name)):
+            offered = "; ".join(f"{name}: {', '.join(roles)}" for name, roles in known.items()) or "none"
+            raise InputError(f'--field {key}: the files given have no role "{key}". Their roles are {offered}.')
+    for file in job.options.layers:
+        if file not in job.previews or not job.previews[file].layers:
+            raise InputError(f"--layer: no {file} file with layers or sheets was given. Leave the option out.")
+
+
+def _find_column(source: Source, role: str, wanted: str) -> str:
+    columns = list(source.cells.columns)
+    matches = [c for c in columns if c == wanted] or [c for c in columns if simplify(c) == simplify(wanted)]
+    if len(matches) != 1:
+        raise InputError(
+            f"{source.name}: there is no column {quoted(wanted)} for {role}. Choose from "
+            f"{listed(map(quoted, columns), 30)}."
+        )
+    return str(matches[0])

@@ -1,0 +1,87 @@
+"""A projects table: a CSV file, a spreadsheet or a line layer."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import shapely
+
+from wardrop.network.findings import Findings
+from wardrop.network.geometry import point_array
+from wardrop.network.projects import link_changes
+from wardrop.network.readers import link_units
+from wardrop.network.readers.fields import Role, report_fields
+from wardrop.network.readers.ids import match_role
+from wardrop.network.readers.job import ImportJob
+from wardrop.network.readers.layers import geometry_in, read_source
+from wardrop.network.readers.lines import drawn_backwards, has_shape, single_lines
+from wardrop.network.readers.link_roles import DIRECTED, FROM_NODE, LENGTH, TO_NODE
+from wardrop.network.readers.options import KILOMETRES, KM_PER_HOUR, LENGTH_NAMES, MINUTES, TIME_NAMES
+from wardrop.network.readers.source import Source
+from wardrop.network.schema import SCHEMAS, free_names
+from wardrop.network.study import Study
+from wardrop.network.validation import positions
+from wardrop.wording import counted
+
+PROJECT_ROLES = (
+    Role("project", "Project", "projectname name projectid proj scheme id", required=True),
+    replace(FROM_NODE, required=True),
+    replace(TO_NODE, required=True),
+    Role("cost", "Cost", "costs price projectcost capitalcost capex", required=True),
+    Role("action", "Action", ""),
+    Role("link_id", "Link id", "link"),
+    LENGTH,
+    # A shapefile cuts field names to ten letters.
+    *(replace(role, aliases=f"{role.aliases} new{role.names[0]} {role.name[:10].replace('_', '')}") for role in DIRECTED),
+)
+
+
+def read_projects(path: Path, study: Study, job: ImportJob) -> Study:
+    """The study with the file's projects added to any that it has."""
+    source = read_source(path, "projects", PROJECT_ROLES, job).without_totals("project", "from_node", "to_node")
+    report_fields(source)
+    table = pd.DataFrame({"project": source.text("project"), "action": source.text("action").str.lower()})
+    for end in ("from_node", "to_node"):
+        table[end] = match_role(source, end, study.nodes["node_id"], "a node of the network")
+    table["link_id"] = source.labels("link_id", required=False)
+    for role in ("cost", "length", *(role.name for role in DIRECTED)):
+        table[role] = source.numbers(role)
+    _convert_units(table, source, study)
+    if source.geometry is not None and has_shape(source.geometry).any():
+        table["geometry"] = _lines(source, table, study)
+    table = pd.concat([table, free_names(source.extras(), SCHEMAS["projects"].names)], axis=1)
+    added = study.with_table("projects", table)
+    changes = link_changes(added, Findings(), source.place)
+    kinds = ", ".join(f"{kind} {count}" for kind, count in changes["kind"].value_counts().items())
+    count = table["project"].nunique()
+    job.findings.add("read", "projects", f"{path.name}: {counted(count, 'project')}; rows by kind: {kinds}.", count)
+    settled = added.projects.assign(action=changes["action"], link_id=changes["link_id"], geometry=changes.geometry)
+    return study.with_table("projects", pd.concat([study.projects, settled]) if len(study.projects) else settled)
+
+
+def _convert_units(table: pd.DataFrame, source: Source, study: Study) -> None:
+    """A heading's unit counts first, then a unit named for the import, then the study's own."""
+    options, units = source.job.options, study.info.units
+    for role, named, hints, factors, words, known in (
+        ("length", options.length_unit, link_units.LENGTH_HINTS, KILOMETRES, LENGTH_NAMES, units.kilometres),
+        ("free_flow_time", options.time_unit, link_units.TIME_HINTS, MINUTES, TIME_NAMES, units.minutes),
+        ("speed", options.speed_unit, link_units.SPEED_HINTS, KM_PER_HOUR, {}, True),
+    ):
+        if known and table[role].notna().any():
+            stated = link_units.hinted_unit(source.fields[role], hints) or named
+            unit = stated or next(iter(factors))
+            table[role] *= factors[unit]
+            text = f"{source.name}: {source.fields[role]} is {'' if stated else 'taken to be '}in {words.get(unit, unit)}."
+            source.job.findings.add("read", f"project {role} unit", text)
+
+
+def _lines(source: Source, table: pd.DataFrame, study: Study) -> pd.Series:
+    lines = geometry_in(single_lines(source, keep_whole=True), study.crs)
+    drawn, nodes = has_shape(lines), study.nodes
+    start, end = (
+        point_array(nodes.geometry.iloc[positions(nodes["node_id"], table.loc[drawn, column])])
+        for column in ("from_node", "to_node")
+    )
+    flipped = drawn.nonzero()[0][drawn_backwards(lines[drawn], start, end)]
+    lines[flipped] = shapely.reverse(lines[flipped])
+    return pd.Series(lines)

@@ -1,0 +1,92 @@
+"""The one place where bytes become text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from wardrop.errors import InputError
+from wardrop.network.readers.job import ImportJob
+from wardrop.network.readers.limits import MAX_TEXT_BYTES, check_count
+
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def require_file(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Choose the file inside it.")
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Check its name and folder.")
+
+
+def read_text(path: Path, job: ImportJob) -> str:
+    """The file's text, with every kind of line end made a newline."""
+    require_file(path)
+    check_count(path.name, path.stat().st_size, MAX_TEXT_BYTES, "bytes", "Keep only the study area in it.")
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read ({error.strerror}). Close it in other programs.") from error
+    encoding = _unicode_form(data) or legacy_encoding(data, path.name, job)
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        raise InputError(
+            f"{path.name}: it is not valid {encoding} text. Save it again as CSV UTF-8, or name its text "
+            "encoding (--encoding)."
+        ) from error
+    if "\0" in text:
+        raise InputError(f"{path.name}: this is not a text table. Save it as CSV or XLSX.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def legacy_encoding(data: bytes, source: str, job: ImportJob) -> str:
+    """The code page of text that is not Unicode. A guess is reported, because no guess is sure."""
+    if job.options.encoding:
+        try:
+            b"a".decode(job.options.encoding, errors="ignore")
+        except (LookupError, ValueError) as error:
+            raise InputError(
+                f'The text encoding (--encoding) "{job.options.encoding}" is unknown. Use a name such as cp1252.'
+            ) from error
+        return job.options.encoding
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:2_000_000])
+    # Western languages put an accent among plain letters; other scripts fill whole words with high bytes.
+    foreign = sum(len(re.findall(rb"[\x80-\xff]{3}", word)) > 0 for word in words) > len(words) / 4
+    encoding = "cp1252"
+    if foreign or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(words)).best()
+        encoding = best.encoding if best and not best.encoding.startswith("utf") else "latin-1"
+    job.findings.add(
+        "defaulted",
+        "text encoding",
+        f"{source} is not Unicode and was read as {encoding}. If names look wrong, name the text encoding "
+        "(--encoding).",
+    )
+    return encoding
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:2000]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return "utf-8" if is_utf8(data) else None

@@ -1,0 +1,111 @@
+"""What every model returns. The window, the JSON, the study file and the report all draw on this."""
+
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field
+
+from wardrop.network.schema import Column
+from wardrop.wording import number
+
+
+class Figure(BaseModel, frozen=True):
+    """A headline figure."""
+
+    label: str
+    value: float | str
+    unit: str = ""
+    digits: int | None = None
+
+    @property
+    def text(self) -> str:
+        shown = self.value if isinstance(self.value, str) else number(self.value, self.digits)
+        return f"{shown} {self.unit}".strip()
+
+
+class Table(BaseModel, frozen=True):
+    """`columns` describes the columns to show first. `report_rows` rows from the top go into a report."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    title: str
+    columns: list[Column]
+    data: pd.DataFrame = Field(exclude=True, repr=False)
+    report_rows: int = 0
+
+    def column(self, name: str) -> Column:
+        return next((c for c in self.columns if c.name == name), Column(name=name, label=name))
+
+
+class MapClass(BaseModel, frozen=True):
+    """Features with this `value`, or with a number under `below` and in no earlier class.
+
+    With neither, it takes all that are left. `color` names an entry of the one palette.
+    """
+
+    label: str
+    color: str
+    value: str | None = None
+    below: float | None = None
+    dashed: bool = False
+    labelled: bool = False
+
+
+class Layer(BaseModel, frozen=True):
+    """How to draw a table. Widths are in pixels; with `width_by`, `width` is that of the largest value."""
+
+    title: str
+    table: str
+    classes: list[MapClass]
+    color_by: str | None = None
+    width: float = 1.0
+    width_by: str | None = None
+    side_by_side: bool = False
+    cased: bool = False
+    label_by: str | None = None
+    tooltip: list[str] = []
+    visible: bool = True
+
+
+class MapView(BaseModel, frozen=True):
+    """Layers from the bottom up. They are drawn over the study's roads."""
+
+    name: str
+    title: str
+    caption: str = ""
+    layers: list[Layer]
+
+
+class Chart(BaseModel, frozen=True):
+    title: str
+    table: str
+    x: Column
+    series: list[Column]
+    y_label: str
+    kind: Literal["line", "steps", "scatter"] = "line"
+    log_y: bool = False
+    diagonal: bool = False
+
+
+class Result(BaseModel, frozen=True):
+    """`values` holds the keys that `--json` prints. `inputs` holds a fingerprint of each table used."""
+
+    title: str
+    summary: list[str]
+    values: dict[str, Any]
+    figures: list[Figure] = []
+    tables: dict[str, Table] = {}
+    maps: list[MapView] = []
+    charts: list[Chart] = []
+    warnings: list[str] = []
+    assumptions: list[str] = []
+    model: str = ""
+    settings: dict[str, Any] = {}
+    inputs: dict[str, str] = {}
+    created: str = ""
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.tables[name].data.copy(deep=False)

@@ -1,0 +1,58 @@
+"""Values that stand in for missing link data, by road class. Users can replace them at import."""
+
+import pandas as pd
+
+from wardrop.network.schema import CONNECTOR
+
+OTHER = "other"
+COLUMNS = ["road_class", "speed", "lanes", "lane_capacity", "alpha", "beta"]
+
+# Speed in km/h; lanes in one direction; capacity in vehicles an hour a lane, allowing for junctions.
+_ROWS = [
+    ("motorway", 100, 2, 2000),
+    ("motorway_link", 60, 1, 1500),
+    ("trunk", 80, 2, 1600),
+    ("trunk_link", 50, 1, 1200),
+    ("primary", 60, 2, 1000),
+    ("primary_link", 40, 1, 1000),
+    ("secondary", 50, 1, 900),
+    ("secondary_link", 40, 1, 900),
+    ("tertiary", 40, 1, 750),
+    ("tertiary_link", 30, 1, 750),
+    ("unclassified", 30, 1, 600),
+    ("residential", 25, 1, 500),
+    ("living_street", 10, 1, 300),
+    ("service", 15, 1, 300),
+    (CONNECTOR, 20, 1, 100_000),
+    (OTHER, 50, 1, 900),
+]
+
+# Other words for a class, with the US Census Bureau's MTFCC codes.
+SYNONYMS = {
+    "motorway": ("freeway", "interstate", "s1100"),
+    "motorway_link": ("ramp", "on_ramp", "off_ramp", "s1630"),
+    "trunk": ("expressway",),
+    "primary": ("principal_arterial", "major_arterial", "s1200"),
+    "secondary": ("arterial", "minor_arterial"),
+    "tertiary": ("collector", "major_collector", "minor_collector"),
+    "residential": ("local", "s1400"),
+    "service": ("alley", "s1640", "s1730"),
+    CONNECTOR: ("centroid_connector", "centroid"),
+}
+
+
+def default_road_classes() -> pd.DataFrame:
+    table = pd.DataFrame([(*row, 0.15, 4) for row in _ROWS], columns=COLUMNS).set_index("road_class")
+    return table.astype(float)
+
+
+def class_keys(road_class: pd.Series, classes: pd.DataFrame) -> pd.Series:
+    """Each link's row in the table of classes."""
+    known = {word: name for name, words in SYNONYMS.items() for word in words if name in classes.index}
+    known |= {class_word(name): name for name in classes.index}
+    keys = {value: known.get(class_word(value), OTHER) for value in road_class.unique()}
+    return road_class.map(keys).astype("str")
+
+
+def class_word(name: str) -> str:
+    return "_".join(name.casefold().replace("-", " ").split())

@@ -1,0 +1,166 @@
+"""The study's tables, their columns and their units."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from wardrop.errors import InputError
+
+
+class Column(BaseModel, frozen=True):
+    """A unit may hold {time} or {length}, which stand for the study's units."""
+
+    name: str
+    label: str
+    unit: str = ""
+    kind: Literal["text", "number", "flag"] = "number"
+    digits: int | None = None
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+def text_column(name: str, label: str) -> Column:
+    return Column(name=name, label=label, kind="text")
+
+
+@dataclass(frozen=True)
+class TableSchema:
+    title: str
+    columns: tuple[Column, ...]
+    spatial: bool = True
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+ENDS = (text_column("from_node", "From node"), text_column("to_node", "To node"))
+CAPACITY = Column(name="capacity", label="Capacity", unit="veh/h", digits=0)
+LANES = Column(name="lanes", label="Lanes")
+LENGTH = Column(name="length", label="Length", unit="{length}", digits=2)
+FREE_FLOW_TIME = Column(name="free_flow_time", label="Free-flow time", unit="{time}", digits=2)
+CURVE = (
+    Column(name="alpha", label="BPR alpha"),
+    Column(name="beta", label="BPR beta"),
+    Column(name="toll", label="Toll"),
+)
+ZONE_PAIR = (text_column("origin", "Origin"), text_column("destination", "Destination"))
+TRIPS = Column(name="trips", label="Trips", unit="veh/h")
+
+SCHEMAS = {
+    "nodes": TableSchema("Nodes", (text_column("node_id", "Node"),)),
+    "links": TableSchema(
+        "Links",
+        (
+            text_column("link_id", "Link"),
+            text_column("name", "Name"),
+            *ENDS,
+            text_column("road_class", "Road class"),
+            LENGTH,
+            FREE_FLOW_TIME,
+            CAPACITY,
+            LANES,
+            *CURVE,
+        ),
+    ),
+    "zones": TableSchema(
+        "Zones",
+        (
+            text_column("zone_id", "Zone"),
+            text_column("node_id", "Node"),
+            Column(name="through_traffic", label="Open to through traffic", kind="flag"),
+            Column(name="population", label="Population", digits=0),
+            Column(name="jobs", label="Jobs", digits=0),
+        ),
+    ),
+    "demand": TableSchema("Demand", (*ZONE_PAIR, TRIPS), spatial=False),
+    "projects": TableSchema(
+        "Projects",
+        (
+            text_column("project", "Project"),
+            text_column("action", "Action"),
+            *ENDS,
+            text_column("link_id", "Link"),
+            Column(name="cost", label="Cost"),
+            CAPACITY,
+            LANES,
+            FREE_FLOW_TIME,
+            Column(name="speed", label="Speed", unit="km/h", digits=0),
+            LENGTH,
+            *CURVE,
+        ),
+    ),
+}
+
+CONNECTOR = "connector"
+# A GeoPackage uses these for itself, and its column names ignore letter case.
+RESERVED_NAMES = ("fid", "geom", "geometry")
+
+
+def conform(name: str, frame: pd.DataFrame, crs: Any = None) -> pd.DataFrame:
+    """The declared columns, typed and in order, then the user's own. Missing text is "", not NaN."""
+    schema = SCHEMAS[name]
+    frame = frame.reset_index(drop=True)
+    columns = {column.name: _typed(name, frame, column) for column in schema.columns}
+    extras = [extra for extra in frame.columns if extra not in columns and extra != "geometry"]
+    table = pd.concat([pd.DataFrame(columns), free_names(frame[extras], schema.names)], axis=1)
+    if not schema.spatial:
+        return table
+    if "geometry" not in frame:
+        return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries([None] * len(table), crs=crs))
+    geometry = gpd.GeoSeries(frame["geometry"])
+    if geometry.crs is not None and crs is not None and geometry.crs != crs:
+        geometry = geometry.to_crs(crs)
+    return gpd.GeoDataFrame(table, geometry=geometry.set_crs(crs, allow_override=True))
+
+
+def free_names(extras: pd.DataFrame, taken: list[str]) -> pd.DataFrame:
+    """The user's columns, with `_source` added to any name that is taken."""
+    used = {name.casefold() for name in (*taken, *RESERVED_NAMES)}
+    names = []
+    for extra in extras.columns:
+        name = str(extra) or "column"
+        while name.casefold() in used:
+            name += "_source"
+        used.add(name.casefold())
+        names.append(name)
+    return pd.DataFrame(extras).set_axis(names, axis=1)
+
+
+def as_text(values: pd.Series) -> pd.Series:
+    """Whole numbers lose their ".0", so that 12 and 12.0 are one id."""
+    if isinstance(values.dtype, pd.StringDtype):
+        return values.astype("str").fillna("")
+    if pd.api.types.is_integer_dtype(values.dtype):
+        return values.astype("str").fillna("")
+    codes, distinct = pd.factorize(values)
+    words = [str(int(v)) if isinstance(v, float | np.floating) and v.is_integer() else str(v) for v in distinct]
+    return pd.Series(pd.array([*words, ""], dtype="str").take(codes), index=values.index)
+
+
+def _typed(table: str, frame: pd.DataFrame, column: Column) -> pd.Series:
+    if column.name not in frame:
+        blank, dtype = {"text": ("", "str"), "number": (np.nan, float), "flag": (False, bool)}[column.kind]
+        return pd.Series(blank, index=frame.index, dtype=dtype)
+    values = frame[column.name]
+    if column.kind == "text":
+        return as_text(values)
+    numbers = pd.to_numeric(values, errors="coerce").astype(float)
+    if not pd.api.types.is_numeric_dtype(values.dtype):
+        wrong = numbers.isna() & (as_text(values) != "")
+        if wrong.any():
+            row = int(wrong.idxmax())
+            raise InputError(
+                f'The {table} table, row {row + 1}: {column.name} is "{values[row]}", which is not a number. '
+                "Type a number there."
+            )
+    return numbers.fillna(0).astype(bool) if column.kind == "flag" else numbers

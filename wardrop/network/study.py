@@ -1,0 +1,164 @@
+"""The study: inputs, settings and results, as one value that never changes."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pydantic import BaseModel
+
+from wardrop.errors import InputError
+from wardrop.network.findings import Finding
+from wardrop.network.result import Result
+from wardrop.network.schema import SCHEMAS, Column, conform
+from wardrop.wording import listed
+
+
+class Units(BaseModel, frozen=True):
+    """Minutes and kilometres, except where a TNTP file's own units were not named."""
+
+    minutes: bool = True
+    kilometres: bool = True
+
+    @property
+    def time(self) -> str:
+        return "min" if self.minutes else "time units"
+
+    @property
+    def length(self) -> str:
+        return "km" if self.kilometres else "length units"
+
+    @property
+    def total_time(self) -> str:
+        return "vehicle-hours" if self.minutes else "vehicle time units"
+
+    def total(self, vehicle_time: Any) -> Any:
+        """A sum of flow × time, in `total_time` units."""
+        return vehicle_time / 60 if self.minutes else vehicle_time
+
+    def fill(self, unit: str) -> str:
+        return unit.format(time=self.time, length=self.length, total_time=self.total_time)
+
+    def columns(self, columns: Iterable[Column]) -> list[Column]:
+        return [column.model_copy(update={"unit": self.fill(column.unit)}) for column in columns]
+
+
+class StudyInfo(BaseModel, frozen=True):
+    """`schematic` says that node positions were made up for drawing, so distances on the map mean nothing."""
+
+    name: str = "Untitled study"
+    credit: str = ""
+    cost_unit: str = ""
+    units: Units = Units()
+    schematic: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Each `with_` method returns a changed copy, and tables come out as copies.
+
+    So a run on another thread is safe from edits, and undo is a list of studies.
+    """
+
+    info: StudyInfo
+    tables: Mapping[str, pd.DataFrame]
+    findings: tuple[Finding, ...] = ()
+    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    results: Mapping[str, Result] = field(default_factory=dict)
+    _fingerprints: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_tables(cls, info: StudyInfo, findings: Iterable[Finding] = (), **tables: pd.DataFrame) -> "Study":
+        crs = getattr(tables["links"], "crs", None)
+        typed = {name: conform(name, tables.get(name, pd.DataFrame()), crs) for name in SCHEMAS}
+        return cls(info, typed, tuple(findings))
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name}={len(table)}" for name, table in self.tables.items())
+        return f"<Study {self.info.name!r}: {sizes}, results={list(self.results)}>"
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.tables[name].copy(deep=False)
+
+    @property
+    def nodes(self) -> gpd.GeoDataFrame:
+        return self.table("nodes")
+
+    @property
+    def links(self) -> gpd.GeoDataFrame:
+        return self.table("links")
+
+    @property
+    def zones(self) -> gpd.GeoDataFrame:
+        return self.table("zones")
+
+    @property
+    def demand(self) -> pd.DataFrame:
+        return self.table("demand")
+
+    @property
+    def projects(self) -> gpd.GeoDataFrame:
+        return self.table("projects")
+
+    @property
+    def crs(self) -> Any:
+        return self.tables["links"].crs
+
+    def counts(self) -> dict[str, float]:
+        return {
+            "links": len(self.tables["links"]),
+            "nodes": len(self.tables["nodes"]),
+            "zones": len(self.tables["zones"]),
+            "trips": float(self.tables["demand"]["trips"].sum()),
+            "projects": int(self.tables["projects"]["project"].nunique()),
+        }
+
+    def with_table(self, name: str, table: pd.DataFrame) -> "Study":
+        if name not in SCHEMAS:
+            raise InputError(f'A study has no table "{name}". Its tables are {listed(SCHEMAS, 20)}.')
+        kept = {other: mark for other, mark in self._fingerprints.items() if other != name}
+        return replace(self, tables={**self.tables, name: conform(name, table, self.crs)}, _fingerprints=kept)
+
+    def with_info(self, **changes: Any) -> "Study":
+        return replace(self, info=StudyInfo(**{**dict(self.info), **changes}))
+
+    def with_settings(self, group: str, values: Mapping[str, Any]) -> "Study":
+        return replace(self, settings={**self.settings, group: {**self.settings.get(group, {}), **values}})
+
+    def with_result(self, result: Result) -> "Study":
+        """Keep a result, in place of the same model's last one. The newest comes last."""
+        others = {name: kept for name, kept in self.results.items() if name != result.model}
+        return replace(self, results={**others, result.model: result})
+
+    def fingerprint(self, name: str) -> str:
+        if name not in self._fingerprints:
+            self._fingerprints[name] = _fingerprint(name, self.tables[name])
+        return self._fingerprints[name]
+
+    def changed_inputs(self, result: Result) -> list[str]:
+        """The tables that have changed since `result` was computed. Empty if it is up to date."""
+        return [name for name, mark in result.inputs.items() if self.fingerprint(name) != mark]
+
+    def out_of_date_notice(self, result: Result) -> str:
+        changed = self.changed_inputs(result)
+        return f"Out of date: the {listed(changed)} changed after this run. Run it again." if changed else ""
+
+
+def _fingerprint(name: str, table: pd.DataFrame) -> str:
+    """Depends on values alone, so it survives a save, a new pandas, and a new column that is still empty."""
+    digest = hashlib.sha256()
+    for column in sorted(SCHEMAS[name].columns, key=lambda column: column.name):
+        values = table[column.name]
+        if column.kind == "text":
+            if (values != "").any():
+                digest.update("\x1f".join([column.name, *values.tolist()]).encode())
+        elif values.notna().any():
+            numbers = np.nan_to_num(values.to_numpy(float), nan=-1.0) + 0.0
+            digest.update(column.name.encode() + numbers.astype("<f8").tobytes())
+    if SCHEMAS[name].spatial:
+        digest.update(shapely.get_coordinates(table.geometry.to_numpy()).astype("<f8").tobytes())
+    return digest.hexdigest()[:32]

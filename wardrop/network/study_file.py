@@ -1,0 +1,146 @@
+"""The study file: one GeoPackage. docs/study-file.md describes the format."""
+
+import json
+import os
+import sqlite3
+import warnings
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from wardrop.errors import InputError, WardropError
+from wardrop.files import atomic_write
+from wardrop.network.findings import Finding
+from wardrop.network.result import Result
+from wardrop.network.schema import SCHEMAS
+from wardrop.network.study import Study, StudyInfo
+from wardrop.version import VERSION
+
+FORMAT_VERSION = 1
+MANIFEST = "wardrop_study"
+FILE_FAILURES = (DataSourceError, DataLayerError, sqlite3.Error)
+
+
+def save_study(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write the study, all or nothing. Layers that the user added to an earlier save are kept."""
+    path = Path(path)
+    foreign = check_target(path)
+    layers = dict(study.tables)
+    results = []
+    for name, result in study.results.items():
+        entry = result.model_dump(mode="json")
+        for key, table in result.tables.items():
+            layer = entry["tables"][key]["layer"] = f"{name}_{key}"
+            layers[layer] = table.data
+        results.append({"name": name, **entry})
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "written_by": f"Wardrop {VERSION}",
+        "layers": list(layers),
+        "info": study.info.model_dump(),
+        "findings": [finding.model_dump() for finding in study.findings],
+        "settings": {group: dict(values) for group, values in study.settings.items()},
+        "results": results,
+    }
+    layers[MANIFEST] = pd.DataFrame({"key": list(manifest), "value": [*map(json.dumps, manifest.values())]})
+    if clash := {layer.casefold() for layer in foreign} & set(layers):
+        raise WardropError(
+            f'{path}: it holds a layer of yours named "{min(clash)}", a name that the study needs. '
+            "Rename that layer in your GIS, or save the study under another name."
+        )
+    with atomic_write(path, FILE_FAILURES) as temporary:
+        for layer, table in layers.items():
+            write_layer(table, temporary, layer)
+        for layer in foreign:
+            write_layer(_read_layer(path, layer), temporary, layer)
+
+
+def check_target(path: Path) -> list[str]:
+    """Refuse a path that a study must not replace. Returns the user's own layers in a study that is there."""
+    if path.suffix.lower() != ".gpkg":
+        raise InputError(f"{path}: a study is a GeoPackage. End its name with .gpkg.")
+    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
+        return []
+    log = Path(f"{path.resolve()}-wal")
+    if log.exists() and log.stat().st_size:
+        raise WardropError(
+            f"{path}: another program, such as QGIS, is editing this file. Close it there, then try again."
+        )
+    try:
+        own = {MANIFEST, *_read_manifest(path)["layers"]}
+        return [str(layer) for layer, _ in pyogrio.list_layers(path) if layer not in own]
+    except (InputError, KeyError, *FILE_FAILURES) as error:
+        raise InputError(
+            f"{path}: this file exists and is not a study that Wardrop can update, so it was left as it is. "
+            "Choose another name."
+        ) from error
+
+
+def open_study(path: str | os.PathLike[str]) -> Study:
+    """Read a study that `save_study` or the window wrote."""
+    path = Path(path)
+    manifest = _read_manifest(path)
+    try:
+        tables = {name: _read_layer(path, name) for name in SCHEMAS if name in manifest["layers"]}
+        findings = [Finding(**finding) for finding in manifest["findings"]]
+        study = Study.from_tables(StudyInfo(**manifest["info"]), findings, **tables)
+        for entry in manifest["results"]:
+            for table in entry["tables"].values():
+                table["data"] = _read_layer(path, table.pop("layer"))
+        results = {entry.pop("name"): Result(**entry) for entry in manifest["results"]}
+        return replace(study, settings=manifest["settings"], results=results)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except (KeyError, TypeError, ValueError, *FILE_FAILURES) as error:
+        raise _damaged(path, error) from error
+
+
+def write_layer(table: pd.DataFrame, path: Path, layer: str) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="'crs' was not provided")
+        # Version 1.2 is the newest that older QGIS and ArcGIS releases open without a warning.
+        pyogrio.write_dataframe(
+            table, path, layer=layer, driver="GPKG", use_arrow=True, dataset_options={"VERSION": "1.2"}
+        )
+
+
+def _read_layer(path: Path, layer: str) -> pd.DataFrame:
+    table = pyogrio.read_dataframe(path, layer=layer, use_arrow=True)
+    if isinstance(table, gpd.GeoDataFrame) and table.crs is not None and table.crs.is_engineering:
+        return table.set_crs(None, allow_override=True)
+    return table
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Check the name, or make a study by importing.")
+    not_a_study = InputError(f"{path}: this is not a Wardrop study. To use it as a road network, import it.")
+    try:
+        with path.open("rb") as file:
+            if file.read(15) != b"SQLite format 3":
+                raise not_a_study
+        with closing(sqlite3.connect(path)) as database:
+            if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (MANIFEST,)).fetchone():
+                raise not_a_study
+            rows = database.execute(f"SELECT key, value FROM {MANIFEST}").fetchall()
+        manifest = {key: json.loads(value) for key, value in rows}
+        newer = manifest["format_version"] > FORMAT_VERSION
+    except (OSError, KeyError, TypeError, ValueError, sqlite3.Error) as error:
+        raise _damaged(path, error) from error
+    if newer:
+        raise InputError(
+            f"{path}: this study has format {manifest['format_version']}, from a newer Wardrop; this one reads "
+            f"up to format {FORMAT_VERSION}. Update Wardrop to open it."
+        )
+    return manifest
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    cause = str(error).splitlines()[0] if str(error) else type(error).__name__
+    return InputError(f"{path}: the study cannot be read ({cause}). Use a backup, or import the data again.")

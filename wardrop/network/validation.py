@@ -1,0 +1,50 @@
+"""What must hold before a model runs. A study edited in a GIS or from Python has passed no import checks."""
+
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.study import Study
+from wardrop.wording import quoted
+
+# Beyond this, flow ** beta overflows for flows that a network can really carry.
+MAX_BETA = 30.0
+
+
+def validate(study: Study) -> None:
+    links, nodes, zones, demand = study.links, study.nodes, study.zones, study.demand
+    if links.empty:
+        raise InputError("The study has no links. Import a road network first.")
+    for name, table, key in (("nodes", nodes, "node_id"), ("links", links, "link_id"), ("zones", zones, "zone_id")):
+        _refuse(name, table, key, (table[key] == "") | table[key].duplicated(), "Give each row an id of its own")
+    for name, table, column, known in (
+        ("links", links, "from_node", nodes["node_id"]),
+        ("links", links, "to_node", nodes["node_id"]),
+        ("zones", zones, "node_id", nodes["node_id"]),
+        ("demand", demand, "origin", zones["zone_id"]),
+        ("demand", demand, "destination", zones["zone_id"]),
+    ):
+        cure = f"Use an id from the {'zones' if name == 'demand' else 'nodes'} table"
+        _refuse(name, table, column, positions(known, table[column]) < 0, cure)
+    for name, table, columns in (
+        ("links", links, ("length", "free_flow_time", "alpha", "beta", "toll")),
+        ("demand", demand, ("trips",)),
+    ):
+        for column in columns:
+            _refuse(name, table, column, ~table[column].between(0, np.inf, "left"), "Type a number, 0 or more")
+    _refuse("links", links, "capacity", ~(links["capacity"] > 0), "Type a number above 0")
+    _refuse("links", links, "beta", links["beta"] > MAX_BETA, f"Type a number up to {MAX_BETA:g}")
+
+
+def positions(known: pd.Series, wanted: pd.Series) -> np.ndarray:
+    """Where each wanted id stands among the known ones, which must be distinct; -1 if it is not there."""
+    codes, distinct = pd.factorize(wanted)
+    return np.append(pd.Index(known).get_indexer(distinct), -1)[codes].astype(np.int64)
+
+
+def _refuse(name: str, table: pd.DataFrame, column: str, wrong: pd.Series | np.ndarray, cure: str) -> None:
+    if wrong.any():
+        row = int(np.argmax(wrong))
+        value = table[column].iloc[row]
+        shown = "empty" if pd.isna(value) or value == "" else quoted(value)
+        raise InputError(f"The study's {name} table, row {row + 1}: {column} is {shown}. {cure}.")

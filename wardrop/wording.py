@@ -1,0 +1,41 @@
+"""Numbers and lists as they appear in messages and reports."""
+
+import math
+from collections.abc import Iterable
+
+
+def number(value: float, digits: int | None = None) -> str:
+    """With thousands separators. Without `digits`, as many decimals as the size calls for."""
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if digits is not None:
+        return f"{round(value, digits) + 0.0:,.{digits}f}"
+    if 0 < abs(value) < 0.001:
+        return f"{value:.2g}"
+    digits = 0 if abs(value) >= 10_000 else 2 if abs(value) >= 1 else 4
+    text = f"{value + 0.0:,.{digits}f}"
+    return text.rstrip("0").rstrip(".") if digits else text
+
+
+def percent(share: float) -> str:
+    if 0 < abs(share) < 0.00005:
+        return "under 0.01%"
+    return f"{number(100 * share, 1 if abs(share) >= 0.01 or share == 0 else 2)}%"
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(value: object) -> str:
+    text = " ".join(str(value).split())
+    return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
