@@ -33,7 +33,7 @@ def solve_paths(
             require_routes(pairs, pair_cost)
 
         gaps: list[float] = []
-        if effort.keep_going is None and is_small(graph, pairs):
+        if is_small(graph, pairs) and not effort.watched:
             history = np.empty(effort.max_iterations)
             paths, done = iterate(
                 graph, pairs, curves, paths, orders, flow, cost, pair_cost, effort.gap, history

@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept, and compiling them once in another process."""
+"""Where compiled kernels are kept."""
 
 import hashlib
 import os
@@ -10,6 +10,8 @@ from pathlib import Path
 
 import platformdirs
 
+PACKAGE = Path(__file__).parents[1]
+
 
 @cache
 def cache_folder() -> Path:
@@ -17,9 +19,9 @@ def cache_folder() -> Path:
 
     Numba notices a change to a kernel's own file, but not to a kernel that it calls in another file.
     """
-    digest = hashlib.sha256(f"{Path(__file__).parent} {sys.version} {version('numba')}".encode())
+    digest = hashlib.sha256(f"{PACKAGE} {sys.version} {version('numba')}".encode())
     digest.update(platform.machine().encode())
-    for source in sorted(Path(__file__).parent.glob("kernels/*.py")):
+    for source in sorted([*PACKAGE.rglob("kernels/*.py"), *PACKAGE.rglob("kernels.py")]):
         digest.update(source.read_bytes())
         digest.update(str(source.stat().st_mtime_ns).encode())
     root = os.environ.get("WARDROP_CACHE") or platformdirs.user_cache_dir("wardrop", appauthor=False)

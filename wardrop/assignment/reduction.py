@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-Ints = NDArray[np.int64]
+from wardrop.network.connectivity import Ints
 
 # Each pass exposes fewer new dead ends than the last, and stopping early only costs a little speed.
 MAX_PASSES = 8

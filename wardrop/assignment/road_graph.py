@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardrop.assignment.kernels.arrays import Curves, Floats, Graph, Indices, Pairs
-from wardrop.assignment.reduction import Ints, reduce_links
+from wardrop.assignment.reduction import reduce_links
+from wardrop.network.connectivity import Ints, arrival_nodes
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,9 @@ class RoadGraph:
         self, links: Links, zone_node: Ints, zone_closed: NDArray[np.bool_], separate: Ints | None = None
     ) -> None:
         node_count = 1 + int(max(part.max(initial=0) for part in (links.tail, links.head, zone_node)))
-        arrival = np.arange(node_count)
-        closed = np.unique(zone_node[zone_closed])
-        arrival[closed] = node_count + np.arange(closed.size)
+        arrival = arrival_nodes(node_count, zone_node[zone_closed])
         link_head = arrival[links.head]
-        pinned = np.zeros(node_count + closed.size, bool)
+        pinned = np.zeros(arrival.max() + 1, bool)
         pinned[zone_node] = pinned[arrival[zone_node]] = True
         if separate is not None:
             pinned[links.tail[separate]] = pinned[link_head[separate]] = True

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from wardrop.network.connectivity import largest_component
+from wardrop.network.connectivity import largest_component, reached_from
 from wardrop.network.findings import Findings
 from wardrop.network.projects import link_changes
 from wardrop.network.study import Study
@@ -23,9 +23,9 @@ def check_study(study: Study, findings: Findings) -> None:
         findings.add("warning", kind, message, count, table="links", ids=links.loc[rows, "link_id"])
 
     flag(~touching[tail], "islands", "on islands that touch no part of the main network.")
-    # A zone may rightly have only a way out, or only a way in.
-    ends = core.copy()
-    ends[zone_nodes(study)] = True
+    # Links that lead from some zone to some zone are of use, even where there is no way back.
+    zones = zone_nodes(study)
+    ends = core | (reached_from(zones, tail, head, nodes) & reached_from(zones, head, tail, nodes))
     advice = " If the roads are two-way, say so (--directions both)." if core.mean() < 0.5 else ""
     trapped = touching[tail] & ~(ends[tail] & ends[head])
     flag(trapped, "one-way traps", f"in one-way traps, which traffic cannot both enter and leave.{advice}")

@@ -19,6 +19,11 @@ def largest_component(tail: Ints, head: Ints, node_count: int, *, both_ways: boo
     return np.asarray(part == np.bincount(part).argmax())
 
 
+def reached_from(sources: Ints, tail: Ints, head: Ints, node_count: int) -> Flags:
+    graph = adjacency(np.append(tail, np.full(sources.size, node_count)), np.append(head, sources), node_count + 1)
+    return np.isin(np.arange(node_count), breadth_first_order(graph, node_count, return_predecessors=False))
+
+
 def arrival_nodes(node_count: int, closed_nodes: Ints) -> Ints:
     """Where links end once each closed node is split in two, so that no route passes through it."""
     arrival = np.arange(node_count)

@@ -52,12 +52,16 @@ class MapClass(BaseModel, frozen=True):
 
 
 class Layer(BaseModel, frozen=True):
-    """How to draw a table. Widths are in pixels; with `width_by`, `width` is that of the largest value."""
+    """How to draw a table, leaving out rows that have a value listed in `without`.
+
+    Widths are in pixels; with `width_by`, `width` is that of the largest value.
+    """
 
     title: str
     table: str
     classes: list[MapClass]
     color_by: str | None = None
+    without: dict[str, str] = {}
     width: float = 1.0
     width_by: str | None = None
     side_by_side: bool = False

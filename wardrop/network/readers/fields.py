@@ -79,7 +79,7 @@ def require_fields(source: Source, file: str, roles: Iterable[Role]) -> None:
 
 def report_fields(source: Source) -> None:
     if source.fields:
-        pairs = ", ".join(f"{role} = {column}" for role, column in source.fields.items())
+        pairs = ", ".join(c if c == role else f"{c} as {role}" for role, c in source.fields.items())
         source.job.findings.add("read", "fields", f"{source.name}: fields used are {pairs}.", len(source.fields))
 
 

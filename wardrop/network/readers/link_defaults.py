@@ -18,7 +18,7 @@ def fill_defaults(links: pd.DataFrame, job: ImportJob, *, capacity_per_lane: boo
     def report(rows: pd.Series, kind: str, what: str, column: str, unit: str = "") -> None:
         values = job.road_classes.loc[classes[rows].value_counts().index, column]
         used = f"{number(values.iloc[0])}{unit}" if values.nunique() == 1 else ""
-        used = used or listed((f"{name} {number(value)}{unit}" for name, value in values.items()), 20)
+        used = used or f"by class, {listed((f'{name} {number(value)}' for name, value in values.items()), 20)}{unit}"
         text = f"{counted(rows.sum(), 'link')} with {what} got the default: {used}."
         job.findings.add("defaulted", kind, text, int(rows.sum()), table="links", ids=links.loc[rows, "link_id"])
 

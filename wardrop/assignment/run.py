@@ -1,0 +1,138 @@
+"""Runs an assignment on a study and presents the outcome."""
+
+import time
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment import flow_results
+from wardrop.assignment.equilibrium import Effort, Equilibrium
+from wardrop.assignment.frank_wolfe import solve_frank_wolfe
+from wardrop.assignment.gradient_projection import solve_paths
+from wardrop.assignment.kernels.arrays import Curves, Floats
+from wardrop.assignment.model import ALGORITHMS, CONVERGENCE, AssignSettings
+from wardrop.assignment.road_graph import beckmann, costs_at, marginal, total_cost
+from wardrop.assignment.skims import along_cheapest_routes
+from wardrop.assignment.study_arrays import RoadSystem, road_system
+from wardrop.assignment.threads import thread_count
+from wardrop.network.result import Figure, MapView, Result, Table
+from wardrop.network.schema import ZONE_PAIR, Column
+from wardrop.network.study import Study
+from wardrop.progress import Monitor
+from wardrop.wording import counted, number
+
+METHODS = {"paths": solve_paths, "bfw": partial(solve_frank_wolfe, biconjugate=True), "fw": solve_frank_wolfe}
+# With more zones than this, a table of all pairs would dwarf the study.
+FULL_SKIM_ZONES = 2000
+SKIM_COLUMNS = [
+    *ZONE_PAIR,
+    flow_results.TIME,
+    Column(name="distance", label="Distance", unit="{length}", digits=2),
+    Column(name="cost", label="Route cost", unit="{time}", digits=2),
+]
+
+
+def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> Result:
+    monitor.report("Preparing the network")
+    system, units = road_system(study), study.info.units
+    curves = system.links.cost_curves(settings.toll_weight, settings.distance_weight)
+    equilibrium, seconds = _solve(system, curves, settings, monitor)
+    flow = system.road_graph.link_flow(equilibrium.flow)
+    total_time, distance = total_cost(system.links.time_curves(), flow), float((flow * system.links.length).sum())
+    links = flow_results.flow_table(study.links, system.links, flow)
+    history = pd.DataFrame({"iteration": np.arange(1, len(equilibrium.gaps) + 1), "relative_gap": equilibrium.gaps})
+    columns = units.columns(flow_results.FLOW_COLUMNS)
+    busiest = pd.DataFrame(links.nlargest(10, "volume_capacity")[[column.name for column in columns]])
+    tables = {
+        "links": Table(title="Link flows", columns=columns, data=links),
+        "busiest": Table(title="Most congested links", columns=columns, data=busiest.reset_index(drop=True), report_rows=10),
+        **flow_results.unreachable_table(study, system.trips),
+        "convergence": Table(title="Convergence", columns=[CONVERGENCE.x, *CONVERGENCE.series], data=history),
+    }
+    warnings = flow_results.trip_warnings(system.trips)
+    if settings.skims and not monitor.stopped:
+        monitor.report("Finding skims")
+        tables["skims"] = _skims(study, system, curves, flow, thread_count(settings.threads))
+
+    converged, totals = equilibrium.gap <= settings.gap, system.trips.totals()
+    reached = f"relative gap is {equilibrium.gap:.1e} after {counted(len(equilibrium.gaps), 'iteration')}"
+    if not converged:
+        cure = "Run it again to the end." if monitor.stopped else "Allow more iterations, or use gradient projection."
+        warnings.insert(0, f"Not converged: the {reached}, above the target of {settings.gap:g}. {cure}")
+    overloaded = int((links["volume_capacity"] > 1).sum())
+    mean_time = total_time / totals["assigned"] if totals["assigned"] else 0.0
+    return Result(
+        title="Traffic assignment" if settings.principle == "user" else "Traffic assignment at system optimum",
+        summary=[
+            flow_results.trip_account(system.trips),
+            f"They spend {number(units.total(total_time))} {units.total_time} on the road, {number(mean_time, 1)} "
+            f"{units.time} a trip. Traffic exceeds capacity on {overloaded:,} of {counted(len(links), 'link')}.",
+            f"The run {'converged' if converged else 'did not converge'}: its {reached}.",
+        ],
+        values={
+            "relative_gap": equilibrium.gap,
+            "converged": converged,
+            "iterations": len(equilibrium.gaps),
+            "objective": beckmann(curves, flow),
+            "total_travel_time": total_time,
+            "total_distance": distance,
+            "trips": totals,
+            "seconds": seconds,
+        },
+        figures=[
+            Figure(label="Total travel time", value=units.total(total_time), unit=units.total_time),
+            Figure(label="Mean trip time", value=mean_time, unit=units.time, digits=1),
+            Figure(label="Total distance", value=distance, unit=f"vehicle-{units.length}"),
+            Figure(label="Links over capacity", value=overloaded),
+        ],
+        tables=tables,
+        maps=[
+            MapView(
+                name="flows",
+                title="Traffic and congestion",
+                caption="Wider bands carry more traffic. Each direction is drawn on its own side of the road.",
+                layers=[flow_results.FLOW_LAYER],
+            )
+        ],
+        charts=[CONVERGENCE],
+        warnings=warnings,
+        assumptions=flow_results.road_assumptions(study, settings),
+    )
+
+
+def _solve(system: RoadSystem, curves: Curves, settings: AssignSettings, monitor: Monitor) -> tuple[Equilibrium, float]:
+    gaps: list[float] = []
+
+    def keep_going(gap: float) -> bool:
+        gaps.append(gap)
+        done = np.log(max(min(gaps), settings.gap)) / np.log(settings.gap)
+        message = f"{ALGORITHMS[settings.algorithm]}, iteration {len(gaps)}: gap {gap:.1e}"
+        monitor.report(message, float(done), iteration=len(gaps), relative_gap=gap)
+        return not monitor.stopped
+
+    effort = Effort(settings.gap, settings.max_iterations, thread_count(settings.threads), keep_going, watched=True)
+    arcs = system.road_graph.arc_curves(marginal(curves) if settings.principle == "system" else curves)
+    start = time.perf_counter()
+    equilibrium = METHODS[settings.algorithm](system.road_graph.graph, system.pairs, arcs, effort)  # type: ignore[operator]
+    return equilibrium, time.perf_counter() - start
+
+
+def _skims(study: Study, system: RoadSystem, curves: Curves, flow: Floats, threads: int) -> Table:
+    zones, title = study.zones, "Skims"
+    if len(zones) <= FULL_SKIM_ZONES:
+        origin, destination = np.divmod(np.arange(len(zones) ** 2), len(zones))
+    else:
+        origin, destination = system.trips.origin[system.demand_rows], system.trips.destination[system.demand_rows]
+        title = "Skims (pairs with trips)"
+    cost = costs_at(curves, flow)
+    measures = [costs_at(system.links.time_curves(), flow), system.links.length, cost]
+    pairs = system.road_graph.pairs(origin, destination, np.zeros(origin.size))
+    totals = along_cheapest_routes(system.road_graph, pairs, cost, measures, threads)
+    source = system.road_graph.zone_source
+    totals[:, source[origin] == source[destination]] = 0.0
+    totals[np.isinf(totals)] = np.nan
+    ids = zones["zone_id"].array
+    data = pd.DataFrame({"origin": ids.take(origin), "destination": ids.take(destination)})
+    data[["time", "distance", "cost"]] = totals.T
+    return Table(title=title, columns=study.info.units.columns(SKIM_COLUMNS), data=data)

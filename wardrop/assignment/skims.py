@@ -1,0 +1,21 @@
+"""Times and distances between zones."""
+
+from functools import partial
+
+import numpy as np
+
+from wardrop.assignment.kernels.arrays import Floats, Pairs
+from wardrop.assignment.kernels.trees import skim
+from wardrop.assignment.road_graph import RoadGraph
+from wardrop.assignment.threads import OriginBlocks
+
+
+def along_cheapest_routes(
+    road_graph: RoadGraph, pairs: Pairs, link_cost: Floats, measures: list[Floats], threads: int
+) -> Floats:
+    """One row for each measure of a link, summed along every pair's cheapest route. Infinite if it has none."""
+    totals = np.empty((len(measures), pairs.trips.size))
+    arc_measures = np.array([road_graph.arc_sum(measure) for measure in measures])
+    with OriginBlocks(road_graph.graph, pairs, threads) as blocks:
+        blocks.map(partial(skim, road_graph.graph, pairs, road_graph.arc_sum(link_cost), arc_measures, totals))
+    return totals

@@ -1,0 +1,39 @@
+"""From a study's tables to the engine's arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment.kernels.arrays import Pairs
+from wardrop.assignment.road_graph import Links, RoadGraph
+from wardrop.errors import InputError
+from wardrop.network.connectivity import Ints
+from wardrop.network.projects import LINK_VALUES
+from wardrop.network.study import Study
+from wardrop.network.trips import Trips, link_nodes, sort_trips, zone_nodes
+
+
+@dataclass(frozen=True)
+class RoadSystem:
+    """`pairs` holds the routable trips, in the order of the demand table's rows `demand_rows`."""
+
+    links: Links
+    road_graph: RoadGraph
+    trips: Trips
+    demand_rows: Ints
+    pairs: Pairs
+
+
+def road_system(study: Study, links: pd.DataFrame | None = None, separate: Ints | None = None) -> RoadSystem:
+    """`links` may stand in for the study's, to add ones that are not built yet."""
+    table = study.links if links is None else links
+    trips = sort_trips(study)
+    if not trips.trips.any():
+        raise InputError("The study has no trips. Import a demand table first.")
+    arrays = Links(*link_nodes(study, table), **{name: table[name].to_numpy(float) for name in LINK_VALUES})
+    road_graph = RoadGraph(arrays, zone_nodes(study), ~study.zones["through_traffic"].to_numpy(), separate)
+    rows = np.flatnonzero(trips.routable)
+    rows = rows[np.argsort(trips.origin[rows], kind="stable")]
+    pairs = road_graph.pairs(trips.origin[rows], trips.destination[rows], trips.trips[rows])
+    return RoadSystem(arrays, road_graph, trips, rows, pairs)

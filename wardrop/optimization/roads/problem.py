@@ -1,0 +1,126 @@
+"""A study's candidate projects as changes to the engine's arrays."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment.kernels.arrays import Curves, Floats, Graph, Pairs
+from wardrop.assignment.model import RouteSettings
+from wardrop.assignment.road_graph import Links
+from wardrop.assignment.study_arrays import RoadSystem, road_system
+from wardrop.errors import InputError
+from wardrop.network.findings import Findings
+from wardrop.network.projects import LINK_VALUES, link_changes, project_list
+from wardrop.network.readers.links import distinct_ids
+from wardrop.network.schema import SCHEMAS, conform
+from wardrop.network.study import Study
+from wardrop.optimization.roads.kernels import Changes
+from wardrop.optimization.roads.rules import Plan, Rules
+from wardrop.wording import listed, quoted
+
+
+@dataclass(frozen=True)
+class DesignProblem:
+    """All that trying a plan needs, and no table. `extra_cost` is the weighted toll and distance of each arc."""
+
+    graph: Graph
+    pairs: Pairs
+    time: Curves
+    extra_cost: Floats
+    changes: Changes
+    rules: Rules
+
+    @property
+    def routes_by_time(self) -> bool:
+        return not (self.extra_cost.any() or self.changes.extra_cost.any())
+
+    def curves(self, plan: Plan) -> tuple[Curves, Curves]:
+        """Time, and the cost by which drivers choose, with a plan built."""
+        built = np.zeros(self.rules.count, bool)
+        built[list(plan)] = True
+        rows = built[self.changes.project]
+        arcs = self.changes.arc[rows]
+        constant, coefficient, extra = self.time.constant.copy(), self.time.coefficient.copy(), self.extra_cost.copy()
+        constant[arcs], coefficient[arcs] = self.changes.constant[rows], self.changes.coefficient[rows]
+        extra[arcs] = self.changes.extra_cost[rows]
+        return Curves(constant, coefficient, self.time.power), Curves(constant + extra, coefficient, self.time.power)
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """The tables behind a problem. `links` has today's links, then every candidate new one, closed."""
+
+    study: Study
+    projects: pd.DataFrame
+    changes: gpd.GeoDataFrame
+    links: gpd.GeoDataFrame
+    system: RoadSystem
+    problem: DesignProblem
+    assumptions: list[str]
+
+    def names(self, plan: Plan) -> list[str]:
+        return [str(self.projects["project"][index]) for index in sorted(plan)]
+
+    def links_with(self, plan: Plan) -> Links:
+        return _changed(self.system.links, self.changes[self.changes["number"].isin(plan)])
+
+
+def build_portfolio(study: Study, settings: RouteSettings) -> Portfolio:
+    if study.projects.empty:
+        raise InputError("The study has no candidate projects. Click some on the map, or import a projects table.")
+    findings = Findings()
+    changes = link_changes(study, findings)
+    projects = project_list(changes)
+    changes["number"] = pd.Index(projects["project"]).get_indexer(changes["project"])
+    links = _with_new_links(study, changes)
+    system = road_system(study, links, changes["link"].to_numpy())
+    road_graph = system.road_graph
+
+    def extra_cost(toll: Floats, length: Floats) -> Floats:
+        return settings.toll_weight * toll + settings.distance_weight * length
+
+    rows = changes[road_graph.arc_of_link[changes["link"]] >= 0]
+    link = rows["link"].to_numpy()
+    built = Links(system.links.tail[link], system.links.head[link], **{n: rows[n].to_numpy(float) for n in LINK_VALUES})
+    built_time = built.time_curves()
+    arc_changes = Changes(
+        rows["number"].to_numpy(np.int64, copy=True),
+        road_graph.arc_of_link[link],
+        built_time.constant,
+        built_time.coefficient,
+        extra_cost(built.toll, built.length),
+    )
+    rivals = sorted({pair for _, same in changes.groupby("link")["number"] for pair in combinations(sorted(same), 2)})
+    problem = DesignProblem(
+        road_graph.graph,
+        system.pairs,
+        road_graph.arc_curves(system.links.time_curves()),
+        road_graph.arc_sum(extra_cost(system.links.toll, system.links.length)),
+        arc_changes,
+        Rules(projects["cost"].to_numpy(float, copy=True), excludes=tuple(rivals)),
+    )
+    assumptions = [finding.text for finding in findings]
+    if rivals:
+        named = (" with ".join(quoted(projects["project"][index]) for index in pair) for pair in rivals)
+        assumptions.append(f"Projects that change the same link are alternatives, so no plan has {listed(named)}.")
+    return Portfolio(study, projects, changes, links, system, problem, assumptions)
+
+
+def _with_new_links(study: Study, changes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Append the links that projects would build, and point those rows of `changes` at them."""
+    links, new = study.links, changes["link"] < 0
+    added = changes.loc[new, ["from_node", "to_node", "lanes", *LINK_VALUES, "geometry"]]
+    added = added.assign(link_id="new", name=changes.loc[new, "project"], free_flow_time=np.inf)
+    changes.loc[new, "link"] = len(links) + np.arange(new.sum())
+    if not new.any():
+        return links
+    extras = links.drop(columns=[*SCHEMAS["links"].names, "geometry"]).convert_dtypes(convert_string=False, convert_floating=False)
+    links = pd.concat([links.assign(**extras), conform("links", added, study.crs)], ignore_index=True)
+    return links.assign(link_id=distinct_ids(links["link_id"]))
+
+
+def _changed(links: Links, rows: pd.DataFrame) -> Links:
+    return links.with_values(rows["link"].to_numpy(), **{name: rows[name].to_numpy(float) for name in LINK_VALUES})

@@ -1,0 +1,126 @@
+"""The search for the best plan within a budget.
+
+Work goes out in rounds whose size depends on the problem alone, so a search that runs to its end gives the
+same answer on any number of cores or machines.
+"""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+
+from wardrop.optimization.executor import Executor, Halted
+from wardrop.optimization.roads.branching import Branch, Exploration, explore
+from wardrop.optimization.roads.evaluation import Context, Evaluation, evaluate_task, without_flow
+from wardrop.optimization.roads.local_search import LocalSearch
+from wardrop.optimization.roads.rules import Plan, Rules
+
+TASKS_PER_ROUND = 16
+# Origins × arcs of all the solves in one task: about a tenth of a second.
+TASK_WORK = 500_000
+# With more projects than this, a proof may be out of reach, so local search keeps half the effort.
+MANY_PROJECTS = 24
+
+
+@dataclass
+class Record:
+    """Every plan evaluated so far. Searches at several budgets can share one."""
+
+    evaluations: dict[Plan, Evaluation] = field(default_factory=dict)
+    solves: int = 0
+
+
+class Search:
+    def __init__(
+        self,
+        context: Context,
+        rules: Rules,
+        executor: Executor,
+        record: Record,
+        halted: Halted,
+        on_round: Callable[["Search"], None],
+    ) -> None:
+        self.context, self.rules, self.executor, self.record = context, rules, executor, record
+        self.halted, self.on_round = halted, on_round
+        self.best = Evaluation(frozenset(), np.inf)
+        self.open: list[tuple[float, int, Branch]] = []
+        self.serial = count()
+        self.local = LocalSearch(rules, self.times, record.evaluations.__contains__)
+
+    @property
+    def lower_bound(self) -> float:
+        return min(self.open[0][0], self.best.time) if self.open else self.best.time
+
+    @property
+    def proven(self) -> bool:
+        return self.lower_bound >= self.best.time
+
+    def run(self, root: Branch) -> None:
+        self._push(root)
+        for evaluation in list(self.record.evaluations.values()):
+            self._consider(evaluation)
+        least = self.rules.with_needs(self.rules.must_build)
+        self.times([self.local.greedy(self.local.worth_around(least))])
+        settled = None
+        while self.best.plan != settled and not self.halted():
+            settled = self.best.plan
+            self.local.improve(settled)
+        while not self.proven and not self.halted():
+            self._branch_round()
+            if self.rules.count > MANY_PROJECTS and not self.proven:
+                for _ in range(3):
+                    self.local.improve(self.best.plan, shake=True)
+        self._drop_idle_projects()
+
+    def times(self, plans: list[Plan]) -> list[float]:
+        known = self.record.evaluations
+        wanted = [plan for plan in dict.fromkeys(plans) if plan not in known]
+        for start in range(0, len(wanted), TASKS_PER_ROUND):
+            tasks = [(plan, self.best.time) for plan in wanted[start : start + TASKS_PER_ROUND]]
+            for evaluation in filter(None, self.executor.map(evaluate_task, tasks, self.halted)):
+                self.record.solves += 1
+                self._consider(evaluation)
+            self.on_round(self)
+        return [known[plan].time if plan in known else np.nan for plan in plans]
+
+    def _consider(self, evaluation: Evaluation) -> None:
+        earlier = self.record.evaluations.get(evaluation.plan)
+        if earlier is None or evaluation.gap < earlier.gap:
+            self.record.evaluations[evaluation.plan] = evaluation if not evaluation.plan else without_flow(evaluation)
+        if evaluation.flow is not None and evaluation.time < self.best.time and self.rules.allows(evaluation.plan):
+            self.best = evaluation
+
+    def _push(self, branch: Branch) -> None:
+        heapq.heappush(self.open, (branch.bound, next(self.serial), branch))
+
+    def _branch_round(self) -> None:
+        problem = self.context.problem
+        most_solves = int(np.clip(TASK_WORK / (1 + problem.pairs.origin_node.size * problem.graph.head.size), 2, 256))
+        tasks = []
+        while not self.proven and len(tasks) < TASKS_PER_ROUND:
+            tasks.append(Exploration(heapq.heappop(self.open)[2], self.rules, self.best.time, most_solves))
+        for task, explored in zip(tasks, self.executor.map(explore, tasks, self.halted), strict=True):
+            for branch in [task.branch] if explored is None else explored.left:
+                self._push(branch)
+            if explored is not None:
+                self.record.solves += explored.solves
+                for evaluation in explored.evaluations:
+                    self._consider(evaluation)
+        self.on_round(self)
+
+    def _drop_idle_projects(self) -> None:
+        """Of plans that tie, prefer the one with fewer projects: a road that nobody uses is not worth building."""
+        tied = self.best.time * (1 + 10 * self.context.gap)
+        proven = self.proven
+        while self.best.plan:
+            smaller = [self.rules.without(self.best.plan, project) for project in sorted(self.best.plan)]
+            tasks = [(plan, tied) for plan in smaller if self.rules.allows(plan)]
+            outcomes = filter(None, self.executor.map(evaluate_task, tasks, self.halted))
+            ties = [outcome for outcome in outcomes if outcome.time <= tied]
+            if not ties:
+                break
+            self.best = min(ties, key=lambda outcome: self.rules.cost(outcome.plan))
+        if proven:
+            self.open.clear()
