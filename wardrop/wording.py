@@ -19,6 +19,11 @@ def number(value: float, digits: int | None = None) -> str:
     return text.rstrip("0").rstrip(".") if digits else text
 
 
+def rounded(value: float) -> str:
+    """A modelled total, without decimals that would claim more than a model knows."""
+    return number(value, 0) if abs(value) >= 100 else number(round(value, 1)) if abs(value) >= 10 else number(value)
+
+
 def percent(share: float) -> str:
     if 0 < abs(share) < 0.00005:
         return "under 0.01%"

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 
 from wardrop.assignment.kernels.arrays import Floats
-from wardrop.assignment.model import RouteSettings
+from wardrop.assignment.model import CONVERGENCE, RouteSettings
 from wardrop.assignment.road_graph import Links, costs_at
-from wardrop.network.result import Layer, MapClass, Table
+from wardrop.network.result import Layer, MapClass, MapView, Table
 from wardrop.network.schema import CAPACITY, CONNECTOR, SCHEMAS, TRIPS, ZONE_PAIR, Column, free_names
 from wardrop.network.study import Study
 from wardrop.network.trips import Trips
@@ -33,11 +33,21 @@ FLOW_LAYER = Layer(
     classes=CONGESTION,
     color_by="volume_capacity",
     without={"road_class": CONNECTOR},
-    width=7,
+    width=9,
     width_by="flow",
     side_by_side=True,
     tooltip=[column.name for column in FLOW_COLUMNS],
 )
+
+
+def flow_map(title: str, *more_layers: Layer) -> MapView:
+    caption = "Wider bands carry more traffic. Each direction is drawn on its own side of the road."
+    return MapView(name="flows", title=title, caption=caption, layers=[FLOW_LAYER, *more_layers])
+
+
+def convergence_table(gaps: list[float]) -> Table:
+    history = pd.DataFrame({"iteration": np.arange(1, len(gaps) + 1), "relative_gap": gaps})
+    return Table(title="Convergence", columns=[CONVERGENCE.x, *CONVERGENCE.series], data=history)
 
 
 def flow_table(links: gpd.GeoDataFrame, arrays: Links, flow: Floats, **more: np.ndarray) -> gpd.GeoDataFrame:

@@ -66,6 +66,7 @@ CONVERGENCE = Chart(
     series=[Column(name="relative_gap", label="Relative gap")],
     y_label="Relative gap",
     log_y=True,
+    in_annex=True,
 )
 
 ASSIGN = Model(
@@ -76,4 +77,5 @@ ASSIGN = Model(
     inputs=ROAD_TABLES,
     solver="wardrop.assignment.run:run_assignment",
     live_chart=CONVERGENCE,
+    decides=False,
 )

@@ -16,7 +16,8 @@ from wardrop.assignment.road_graph import beckmann, costs_at, marginal, total_co
 from wardrop.assignment.skims import along_cheapest_routes
 from wardrop.assignment.study_arrays import RoadSystem, road_system
 from wardrop.assignment.threads import thread_count
-from wardrop.network.result import Figure, MapView, Result, Table
+from wardrop.assignment.warm_up import load_engine
+from wardrop.network.result import Figure, Result, Table
 from wardrop.network.schema import ZONE_PAIR, Column
 from wardrop.network.study import Study
 from wardrop.progress import Monitor
@@ -36,19 +37,19 @@ SKIM_COLUMNS = [
 def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> Result:
     monitor.report("Preparing the network")
     system, units = road_system(study), study.info.units
+    load_engine(monitor)
     curves = system.links.cost_curves(settings.toll_weight, settings.distance_weight)
     equilibrium, seconds = _solve(system, curves, settings, monitor)
     flow = system.road_graph.link_flow(equilibrium.flow)
     total_time, distance = total_cost(system.links.time_curves(), flow), float((flow * system.links.length).sum())
     links = flow_results.flow_table(study.links, system.links, flow)
-    history = pd.DataFrame({"iteration": np.arange(1, len(equilibrium.gaps) + 1), "relative_gap": equilibrium.gaps})
-    columns = units.columns(flow_results.FLOW_COLUMNS)
+    columns = study.info.columns(flow_results.FLOW_COLUMNS)
     busiest = pd.DataFrame(links.nlargest(10, "volume_capacity")[[column.name for column in columns]])
     tables = {
         "links": Table(title="Link flows", columns=columns, data=links),
         "busiest": Table(title="Most congested links", columns=columns, data=busiest.reset_index(drop=True), report_rows=10),
         **flow_results.unreachable_table(study, system.trips),
-        "convergence": Table(title="Convergence", columns=[CONVERGENCE.x, *CONVERGENCE.series], data=history),
+        "convergence": flow_results.convergence_table(equilibrium.gaps),
     }
     warnings = flow_results.trip_warnings(system.trips)
     if settings.skims and not monitor.stopped:
@@ -66,7 +67,7 @@ def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> 
         title="Traffic assignment" if settings.principle == "user" else "Traffic assignment at system optimum",
         summary=[
             flow_results.trip_account(system.trips),
-            f"They spend {number(units.total(total_time))} {units.total_time} on the road, {number(mean_time, 1)} "
+            f"They spend {study.info.hours(total_time)} on the road, {number(mean_time, 1)} "
             f"{units.time} a trip. Traffic exceeds capacity on {overloaded:,} of {counted(len(links), 'link')}.",
             f"The run {'converged' if converged else 'did not converge'}: its {reached}.",
         ],
@@ -87,14 +88,7 @@ def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> 
             Figure(label="Links over capacity", value=overloaded),
         ],
         tables=tables,
-        maps=[
-            MapView(
-                name="flows",
-                title="Traffic and congestion",
-                caption="Wider bands carry more traffic. Each direction is drawn on its own side of the road.",
-                layers=[flow_results.FLOW_LAYER],
-            )
-        ],
+        maps=[flow_results.flow_map("Traffic and congestion")],
         charts=[CONVERGENCE],
         warnings=warnings,
         assumptions=flow_results.road_assumptions(study, settings),
@@ -135,4 +129,4 @@ def _skims(study: Study, system: RoadSystem, curves: Curves, flow: Floats, threa
     ids = zones["zone_id"].array
     data = pd.DataFrame({"origin": ids.take(origin), "destination": ids.take(destination)})
     data[["time", "distance", "cost"]] = totals.T
-    return Table(title=title, columns=study.info.units.columns(SKIM_COLUMNS), data=data)
+    return Table(title=title, columns=study.info.columns(SKIM_COLUMNS), data=data)

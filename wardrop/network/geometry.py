@@ -4,6 +4,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Geod, Transformer
@@ -58,3 +59,9 @@ def point_array(points: gpd.GeoSeries) -> Points:
 def fits_degrees(bounds: Any) -> bool:
     west, south, east, north = bounds
     return bool(west >= -180 and east <= 180 and south >= -90 and north <= 90)
+
+
+def merged_lines(lines: gpd.GeoSeries, groups: pd.Series) -> NDArray[np.object_]:
+    """One shape a group, in order of first appearance. A road's two directions become one line."""
+    shapes = [shapely.multilinestrings(group.dropna().normalize().drop_duplicates().to_numpy()) for _, group in lines.groupby(groups, sort=False)]
+    return np.asarray(shapely.line_merge(np.array(shapes, object)))

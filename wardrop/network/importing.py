@@ -5,6 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from wardrop.network.checks import check_study
+from wardrop.network.model import SHARED
+from wardrop.network.projects import UNIT_COST
 from wardrop.network.readers.demand import read_demand
 from wardrop.network.readers.fields import check_choices_were_used
 from wardrop.network.readers.job import ImportJob, RoadNetwork
@@ -23,9 +25,11 @@ def run_import(job: ImportJob) -> Study:
     network = read_tntp_network(job) if is_tntp(options.network) else read_roads(job)
     sizes = f"{counted(len(network.links), 'link')} (one a direction) and {counted(len(network.nodes), 'node')}"
     job.findings.add("read", "network", f"{options.network.name}: {sizes}.", len(network.links))
-    info = network.info.model_copy(update={"name": options.network.stem})
+    info = network.info.model_copy(update={"name": options.network.stem, "drive_on_left": options.drive_on_left})
     study = Study.from_tables(info, links=network.links, nodes=network.nodes)
     study = _with_zones_and_demand(study, network, job)
+    if options.unit_cost:
+        study = study.with_settings(SHARED, {UNIT_COST: options.unit_cost})
     if network.projects is not None:
         study = study.with_table("projects", network.projects)
     if options.projects:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import PydanticUndefined
 
 from wardrop.errors import InputError
@@ -27,6 +27,16 @@ Scope = Literal["model", "shared", "run"]
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=())
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _one_is_a_list(cls, value: Any, info: ValidationInfo) -> Any:
+        """One name will do for a list of names; a list of fixed choices may be written with commas."""
+        field = cls.model_fields[str(info.field_name)]
+        if get_origin(field.annotation) is not tuple or not isinstance(value, str):
+            return value
+        extra: Any = field.json_schema_extra
+        return tuple(map(str.strip, value.split(","))) if extra["choices"] else (value,)
 
 
 AnySettings = TypeVar("AnySettings", bound=Settings)
@@ -68,13 +78,20 @@ class SettingInfo:
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    def words(self, value: Any) -> list[str]:
+        """The flag that sets this value."""
+        if isinstance(value, bool):
+            return [self.flag if value else f"--no-{self.flag[2:]}"]
+        values = value if isinstance(value, list | tuple) else [value]
+        return [word for one in values for word in (self.flag, f"{one:.12g}" if isinstance(one, float) else str(one))]
+
     def show(self, value: Any) -> str:
         if value is None:
             return self.blank
         if isinstance(value, bool):
             return "yes" if value else "no"
-        if isinstance(value, list | tuple):
-            return ", ".join(map(str, value)) or self.blank
+        if isinstance(value, list | tuple | dict):
+            return ", ".join(self.choices.get(one, str(one)) for one in value) or self.blank
         return number(value) if isinstance(value, int | float) else self.choices.get(value, str(value))
 
 
@@ -98,6 +115,8 @@ def parse_settings(settings: type[AnySettings], values: Mapping[str, Any]) -> An
         return settings(**values)
     except ValidationError as error:
         fault = error.errors()[0]
+        if not fault["loc"]:
+            raise InputError(fault["msg"].replace("Value error, ", "")) from error
         name = str(fault["loc"][0])
         info = next((info for info in describe(settings) if info.name == name), None)
         if info is None:
@@ -105,7 +124,7 @@ def parse_settings(settings: type[AnySettings], values: Mapping[str, Any]) -> An
             raise InputError(f'There is no setting "{name}". Try {listed(near, 30)}.') from error
         if fault["type"] == "missing" or fault["input"] is None:
             raise InputError(f"{info.label} ({info.flag}) is needed. {info.help}") from error
-        rule = fault["msg"].replace("Input should", "it must").replace("Value error, ", "")
+        rule = fault["msg"].replace("Input should", "it must").replace("Value error, ", "").split(", unable to")[0]
         raise InputError(f"{info.label} ({info.flag}) is {fault['input']}, but {rule}.") from error
 
 
@@ -113,7 +132,8 @@ def parse_settings(settings: type[AnySettings], values: Mapping[str, Any]) -> An
 class Model:
     """`solver` names a function (study, settings, monitor) -> Result, imported only when it is run.
 
-    `inputs` are the tables whose change makes a result out of date.
+    `inputs` are the tables whose change makes a result out of date. `step` is where the window offers it.
+    A report leads with the models that `decide` something.
     """
 
     name: str
@@ -123,6 +143,8 @@ class Model:
     inputs: tuple[str, ...]
     solver: str
     live_chart: Chart | None = None
+    decides: bool = True
+    step: Literal["demand", "projects", "run"] = "run"
 
     def stored_settings(self, study: Study) -> dict[str, Any]:
         stored = {**study.settings.get(SHARED, {}), **study.settings.get(self.name, {})}

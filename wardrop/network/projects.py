@@ -1,6 +1,6 @@
 """Turns the projects table into the new values that each row gives its link."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import geopandas as gpd
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from wardrop.errors import InputError
 from wardrop.network.findings import Findings
 from wardrop.network.geometry import length_km, point_array, straight_lines
+from wardrop.network.model import SHARED
 from wardrop.network.road_classes import OTHER, default_road_classes
 from wardrop.network.study import Study
 from wardrop.network.validation import MAX_BETA, positions
@@ -17,13 +18,17 @@ from wardrop.wording import counted, listed, number, quoted
 CHANGE, BUILD, CLOSE = "change", "build", "close"
 LINK_VALUES = ["free_flow_time", "capacity", "alpha", "beta", "length", "toll"]
 
+UNIT_COST = "unit_cost"
+# In millions a lane-kilometre: the order of an urban widening, to be replaced by a local figure.
+USUAL_UNIT_COST = 2.0
+
 Place = Callable[[int], str]
 
 
 def link_changes(study: Study, findings: Findings, place: Place | None = None) -> gpd.GeoDataFrame:
     """The projects table with every value filled in, and `link`: the link's row, or -1 for a new one.
 
-    A closed link gets an infinite free-flow time. `place` names a row in messages.
+    `lane_km` is the amount of work, from which a missing cost is estimated. A closed link gets an infinite free-flow time. `place` names a row in messages.
     """
     rows = _Rows(study, place or (lambda row: f"The projects table, row {row + 1}"))
     rows.check_values()
@@ -33,7 +38,14 @@ def link_changes(study: Study, findings: Findings, place: Place | None = None) -
     rows.fill_time(findings)
     rows.fill_curve(findings)
     rows.check_effect()
+    rows.fill_cost(findings)
+    rows.check_rules()
     return rows.table
+
+
+def settled_projects(study: Study, changes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The projects table with each row's action, link, line and cost written out."""
+    return study.projects.assign(**changes[["action", "link_id", "cost", "cost_estimated", "geometry"]])
 
 
 def project_list(changes: pd.DataFrame) -> pd.DataFrame:
@@ -41,6 +53,29 @@ def project_list(changes: pd.DataFrame) -> pd.DataFrame:
     groups = changes.groupby("project", sort=False)
     kinds = groups["kind"].agg(lambda kinds: listed(dict.fromkeys(kinds)).capitalize())
     return pd.DataFrame({"kind": kinds, "links": groups.size(), "cost": groups["cost"].sum()}).reset_index()
+
+
+def unit_cost(study: Study, changes: pd.DataFrame) -> float:
+    """The study's own rate; else that of its costed projects, which is sure to be in the same money."""
+    if stored := study.settings.get(SHARED, {}).get(UNIT_COST):
+        return float(stored)
+    costed = changes[~changes["cost_estimated"]].groupby("project")[["cost", "lane_km"]].sum()
+    rates = (costed["cost"] / costed["lane_km"])[(costed > 0).all(axis=1)]
+    return _three_digits(rates.median()) if len(rates) else USUAL_UNIT_COST
+
+
+def named_projects(cell: str, known: Collection[str]) -> list[str]:
+    """The projects that a rule names. A name may itself hold the separator, so the longest match wins."""
+    parts, names = cell.split(";"), []
+    while parts:
+        size = next((n for n in range(len(parts), 1, -1) if ";".join(parts[:n]).strip() in known), 1)
+        names.append(";".join(parts[:size]).strip())
+        parts = parts[size:]
+    return [name for name in names if name]
+
+
+def _three_digits(value: float) -> float:
+    return float(f"{value:.3g}")
 
 
 class _Rows:
@@ -80,11 +115,6 @@ class _Rows:
             table["from_node"] == table["to_node"],
             lambda _: "from_node and to_node are the same. Name the two ends of the link.",
         )
-        self.refuse(
-            table["cost"].isna().groupby(table["project"]).transform("all"),
-            lambda _: "the project has no cost. Type one in any of its rows (0 if it is free).",
-        )
-        table["cost"] = table["cost"].fillna(0.0)
 
     def find_links(self) -> None:
         table, links = self.table, self.study.links
@@ -202,6 +232,38 @@ class _Rows:
             "speed change": ~same["free_flow_time"],
         }
         table["kind"] = pd.array(np.select(list(kinds.values()), list(kinds), "other change"), dtype="str")
+
+    def fill_cost(self, findings: Findings) -> None:
+        table = self.table
+        added = (table["lanes"] - self.today["lanes"].where(table["link"] >= 0, 0.0)).fillna(1.0).clip(lower=1.0)
+        table["lane_km"] = table["length"] * added
+        table["cost_estimated"] |= table["cost"].isna().groupby(table["project"]).transform("all")
+        estimated, rate = table["cost_estimated"], unit_cost(self.study, table)
+        self.refuse(
+            estimated & (table["lane_km"] == 0).groupby(table["project"]).transform("all"),
+            lambda _: "the project has no cost, and no length to estimate one from. Type a cost (0 if it is free).",
+        )
+        table["cost"] = table["cost"].fillna(0.0).mask(estimated, (table["lane_km"] * rate).map(_three_digits))
+        names = table.loc[estimated, "project"].unique()
+        per = self.study.info.fill("{cost} a lane-{length}")
+        text = f"{counted(len(names), 'project')} with no cost of their own are priced at {number(rate)} {per} "
+        findings.add("defaulted", "project cost", f"{text}({listed(names, 3)}).", len(names), table="projects", ids=names)
+
+    def check_rules(self) -> None:
+        table, known = self.table, set(self.table["project"])
+        for rule in ("requires", "excludes"):
+            named = table[rule].map(lambda cell: named_projects(cell, known))
+            unknown = [next((name for name in names if name not in known), "") for names in named]
+            self.refuse(
+                np.array(unknown, object) != "",
+                lambda row, r=rule, u=unknown: (  # type: ignore[misc]
+                    f"it {r} {quoted(u[row.name])}, which is not a project. Name projects, with ; between them."
+                ),
+            )
+            self.refuse(
+                np.array([own in names for own, names in zip(table["project"], named, strict=True)], bool),
+                lambda _, r=rule: f"it {r} itself. Name other projects there.",  # type: ignore[misc]
+            )
 
     def note(self, findings: Findings, rows: pd.Series, what: str, value: str) -> None:
         names = self.table.loc[rows, "project"].unique()

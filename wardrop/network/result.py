@@ -6,7 +6,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
 from wardrop.network.schema import Column
-from wardrop.wording import number
+from wardrop.wording import number, rounded
 
 
 class Figure(BaseModel, frozen=True):
@@ -18,9 +18,10 @@ class Figure(BaseModel, frozen=True):
     digits: int | None = None
 
     @property
-    def text(self) -> str:
-        shown = self.value if isinstance(self.value, str) else number(self.value, self.digits)
-        return f"{shown} {self.unit}".strip()
+    def number(self) -> str:
+        if isinstance(self.value, str):
+            return self.value
+        return rounded(self.value) if self.digits is None else number(self.value, self.digits)
 
 
 class Table(BaseModel, frozen=True):
@@ -49,12 +50,16 @@ class MapClass(BaseModel, frozen=True):
     below: float | None = None
     dashed: bool = False
     labelled: bool = False
+    hollow: bool = False
+    width: float | None = None
+    marker: Literal["circle", "square", "triangle", "diamond"] = "circle"
 
 
 class Layer(BaseModel, frozen=True):
     """How to draw a table, leaving out rows that have a value listed in `without`.
 
-    Widths are in pixels; with `width_by`, `width` is that of the largest value.
+    Widths are in pixels; with `width_by`, `width` is that of the largest value. With `frame_by`, only the rows
+    whose value there names the map's current frame are drawn.
     """
 
     title: str
@@ -69,30 +74,44 @@ class Layer(BaseModel, frozen=True):
     label_by: str | None = None
     tooltip: list[str] = []
     visible: bool = True
+    frame_by: str | None = None
 
 
 class MapView(BaseModel, frozen=True):
-    """Layers from the bottom up. They are drawn over the study's roads."""
+    """Layers from the bottom up. They are drawn over the study's roads.
+
+    `frames` are steps for a slider, such as years or plans; `frame` is the one shown first, and in print.
+    """
 
     name: str
     title: str
     caption: str = ""
     layers: list[Layer]
+    frames: list[str] = []
+    frame: str = ""
 
 
 class Chart(BaseModel, frozen=True):
+    """With `frame_by`, that column names the map frame that a click on each point shows."""
+
     title: str
     table: str
     x: Column
     series: list[Column]
     y_label: str
-    kind: Literal["line", "steps", "scatter"] = "line"
+    kind: Literal["line", "steps", "scatter", "bars"] = "line"
     log_y: bool = False
     diagonal: bool = False
+    in_annex: bool = False
+    color_by: Column | None = None
+    frame_by: str | None = None
 
 
 class Result(BaseModel, frozen=True):
-    """`values` holds the keys that `--json` prints. `inputs` holds a fingerprint of each table used."""
+    """`values` holds the keys that `--json` prints. `inputs` holds a fingerprint of each table used.
+
+    `makes` names entries of `tables` that are new inputs for the study, such as a modelled demand.
+    """
 
     title: str
     summary: list[str]
@@ -103,10 +122,21 @@ class Result(BaseModel, frozen=True):
     charts: list[Chart] = []
     warnings: list[str] = []
     assumptions: list[str] = []
+    makes: list[str] = []
     model: str = ""
+    name: str = ""
     settings: dict[str, Any] = {}
     inputs: dict[str, str] = {}
     created: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}: {self.name}" if self.name else self.title
+
+    @property
+    def key(self) -> str:
+        """A named run stays in the study. An unnamed one gives way to the same model's next."""
+        return self.name or self.model
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]

@@ -12,7 +12,7 @@ from wardrop.errors import InputError
 
 
 class Column(BaseModel, frozen=True):
-    """A unit may hold {time} or {length}, which stand for the study's units."""
+    """A unit may hold {time}, {length}, {total_time} or {cost}, which stand for the study's units."""
 
     name: str
     label: str
@@ -54,6 +54,8 @@ CURVE = (
     Column(name="toll", label="Toll"),
 )
 ZONE_PAIR = (text_column("origin", "Origin"), text_column("destination", "Destination"))
+COST = Column(name="cost", label="Cost", unit="{cost}")
+PROJECT = text_column("project", "Project")
 TRIPS = Column(name="trips", label="Trips", unit="veh/h")
 
 SCHEMAS = {
@@ -86,19 +88,32 @@ SCHEMAS = {
     "projects": TableSchema(
         "Projects",
         (
-            text_column("project", "Project"),
+            PROJECT,
             text_column("action", "Action"),
             *ENDS,
             text_column("link_id", "Link"),
-            Column(name="cost", label="Cost"),
+            COST,
             CAPACITY,
             LANES,
             FREE_FLOW_TIME,
             Column(name="speed", label="Speed", unit="km/h", digits=0),
             LENGTH,
             *CURVE,
+            Column(name="cost_estimated", label="Cost is estimated", kind="flag"),
+            Column(name="must_build", label="Must build", kind="flag"),
+            text_column("requires", "Requires"),
+            text_column("excludes", "Excludes"),
         ),
     ),
+    "counts": TableSchema(
+        "Counts",
+        (
+            text_column("count_id", "Count"),
+            text_column("link_id", "Link"),
+            Column(name="count", label="Counted", unit="veh/h", digits=0),
+        ),
+    ),
+    "backdrop": TableSchema("Reference layers", (text_column("layer", "Layer"), text_column("name", "Name"))),
 }
 
 CONNECTOR = "connector"
@@ -121,6 +136,17 @@ def conform(name: str, frame: pd.DataFrame, crs: Any = None) -> pd.DataFrame:
     if geometry.crs is not None and crs is not None and geometry.crs != crs:
         geometry = geometry.to_crs(crs)
     return gpd.GeoDataFrame(table, geometry=geometry.set_crs(crs, allow_override=True))
+
+
+def append_rows(name: str, table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """The user's whole-number and yes/no columns keep their type, though the new rows leave them empty."""
+    rows = conform(name, rows, getattr(table, "crs", None))
+    if table.empty:
+        return rows
+    extras = pd.DataFrame(table[[column for column in table if column not in rows]])
+    nullable = extras.convert_dtypes(convert_string=False, convert_floating=False)
+    whole = [column for column in extras if extras[column].dtype.kind in "iub"]
+    return pd.concat([table.assign(**nullable[whole]), rows], ignore_index=True)
 
 
 def free_names(extras: pd.DataFrame, taken: list[str]) -> pd.DataFrame:

@@ -13,9 +13,9 @@ from pydantic import BaseModel
 
 from wardrop.errors import InputError
 from wardrop.network.findings import Finding
-from wardrop.network.result import Result
+from wardrop.network.result import Chart, Result
 from wardrop.network.schema import SCHEMAS, Column, conform
-from wardrop.wording import listed
+from wardrop.wording import listed, number, quoted, rounded
 
 
 class Units(BaseModel, frozen=True):
@@ -40,12 +40,6 @@ class Units(BaseModel, frozen=True):
         """A sum of flow × time, in `total_time` units."""
         return vehicle_time / 60 if self.minutes else vehicle_time
 
-    def fill(self, unit: str) -> str:
-        return unit.format(time=self.time, length=self.length, total_time=self.total_time)
-
-    def columns(self, columns: Iterable[Column]) -> list[Column]:
-        return [column.model_copy(update={"unit": self.fill(column.unit)}) for column in columns]
-
 
 class StudyInfo(BaseModel, frozen=True):
     """`schematic` says that node positions were made up for drawing, so distances on the map mean nothing."""
@@ -55,6 +49,30 @@ class StudyInfo(BaseModel, frozen=True):
     cost_unit: str = ""
     units: Units = Units()
     schematic: bool = False
+    drive_on_left: bool = False
+    basemap: str = ""
+    basemap_credit: str = ""
+
+    def fill(self, text: str) -> str:
+        """Put the study's units in place of {time}, {length}, {total_time} and {cost}."""
+        units = self.units
+        words = {"time": units.time, "length": units.length, "total_time": units.total_time}
+        if text != "{cost}":
+            words["cost"] = self.cost_unit or "cost units"
+        return text.format(**{"cost": self.cost_unit, **words})
+
+    def columns(self, columns: Iterable[Column]) -> list[Column]:
+        return [column.model_copy(update={"unit": self.fill(column.unit)}) for column in columns]
+
+    def chart(self, chart: Chart) -> Chart:
+        x, *series = self.columns([chart.x, *chart.series])
+        return chart.model_copy(update={"x": x, "series": series, "y_label": self.fill(chart.y_label)})
+
+    def hours(self, vehicle_time: float) -> str:
+        return f"{rounded(self.units.total(vehicle_time))} {self.units.total_time}"
+
+    def money(self, amount: float) -> str:
+        return f"{number(amount)} {self.cost_unit}".strip()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,9 +148,27 @@ class Study:
         return replace(self, settings={**self.settings, group: {**self.settings.get(group, {}), **values}})
 
     def with_result(self, result: Result) -> "Study":
-        """Keep a result, in place of the same model's last one. The newest comes last."""
-        others = {name: kept for name, kept in self.results.items() if name != result.model}
-        return replace(self, results={**others, result.model: result})
+        """Keep a result, in place of the same model's last one, and adopt any table that it makes."""
+        study = self
+        for name in result.makes:
+            study = study.with_table(name, result.tables[name].data)
+        if result.makes:
+            tables = {name: table for name, table in result.tables.items() if name not in result.makes}
+            inputs = {**result.inputs, **{name: study.fingerprint(name) for name in result.makes}}
+            if "demand" in result.makes:
+                study = replace(study, findings=tuple(f for f in study.findings if f.kind != "demand"))
+            result = result.model_copy(update={"tables": tables, "inputs": inputs, "makes": []})
+        others = {name: kept for name, kept in self.results.items() if name != result.key}
+        return replace(study, results={**others, result.key: result})
+
+    def result(self, name: str) -> Result:
+        if name not in self.results:
+            kept = f"Its runs are {listed(map(quoted, self.results), 20)}." if self.results else "Run a model first."
+            raise InputError(f"The study has no run named {quoted(name)}. {kept}")
+        return self.results[name]
+
+    def without_result(self, name: str) -> "Study":
+        return replace(self, results={key: kept for key, kept in self.results.items() if key != name})
 
     def fingerprint(self, name: str) -> str:
         if name not in self._fingerprints:
@@ -156,7 +192,7 @@ def _fingerprint(name: str, table: pd.DataFrame) -> str:
         if column.kind == "text":
             if (values != "").any():
                 digest.update("\x1f".join([column.name, *values.tolist()]).encode())
-        elif values.notna().any():
+        elif values.any() if column.kind == "flag" else values.notna().any():
             numbers = np.nan_to_num(values.to_numpy(float), nan=-1.0) + 0.0
             digest.update(column.name.encode() + numbers.astype("<f8").tobytes())
     if SCHEMAS[name].spatial:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sqlite3
 import warnings
 from contextlib import closing
@@ -24,6 +25,7 @@ from wardrop.version import VERSION
 
 FORMAT_VERSION = 1
 MANIFEST = "wardrop_study"
+ALWAYS_SAVED = ("nodes", "links", "zones", "demand", "projects")
 FILE_FAILURES = (DataSourceError, DataLayerError, sqlite3.Error)
 
 
@@ -31,14 +33,19 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
     """Write the study, all or nothing. Layers that the user added to an earlier save are kept."""
     path = Path(path)
     foreign = check_target(path)
-    layers = dict(study.tables)
+    layers = {name: table for name, table in study.tables.items() if len(table) or name in ALWAYS_SAVED}
     results = []
     for name, result in study.results.items():
         entry = result.model_dump(mode="json")
         for key, table in result.tables.items():
-            layer = entry["tables"][key]["layer"] = f"{name}_{key}"
+            stem = re.sub(r"\W+", "_", name.casefold())[:40]
+            # SQLite and GeoPackage keep some beginnings of names for themselves.
+            layer = f"{stem}_{key}" if name == result.model else f"run_{stem}_{key}"
+            while layer in layers or layer in SCHEMAS:
+                layer += "_"
+            entry["tables"][key]["layer"] = layer
             layers[layer] = table.data
-        results.append({"name": name, **entry})
+        results.append({"key": name, **entry})
     manifest = {
         "format_version": FORMAT_VERSION,
         "written_by": f"Wardrop {VERSION}",
@@ -82,6 +89,15 @@ def check_target(path: Path) -> list[str]:
         ) from error
 
 
+def is_study(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        return MANIFEST in pyogrio.list_layers(path)[:, 0]
+    except FILE_FAILURES:
+        return False
+
+
 def open_study(path: str | os.PathLike[str]) -> Study:
     """Read a study that `save_study` or the window wrote."""
     path = Path(path)
@@ -93,7 +109,7 @@ def open_study(path: str | os.PathLike[str]) -> Study:
         for entry in manifest["results"]:
             for table in entry["tables"].values():
                 table["data"] = _read_layer(path, table.pop("layer"))
-        results = {entry.pop("name"): Result(**entry) for entry in manifest["results"]}
+        results = {entry.pop("key"): Result(**entry) for entry in manifest["results"]}
         return replace(study, settings=manifest["settings"], results=results)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

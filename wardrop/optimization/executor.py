@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
 from wardrop.errors import Stopped
+from wardrop.progress import Monitor
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -43,3 +44,11 @@ class LocalExecutor:
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
+
+
+def open_executor(context: Any, threads: int, scheduler: str | None, monitor: Monitor) -> Executor:
+    if not scheduler:
+        return LocalExecutor(context, threads)
+    from wardrop.optimization.cluster import ClusterExecutor
+
+    return ClusterExecutor(context, scheduler, monitor)

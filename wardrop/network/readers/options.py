@@ -86,6 +86,17 @@ class ImportOptions(Settings):
         choices={"each": "for each direction", "total": "total of both directions"},
         advanced=True,
     )
+    unit_cost: float | None = setting(
+        None,
+        "Unit cost",
+        "The price of a lane-kilometre, for projects that have no cost.",
+        blank="like the other projects",
+        gt=0,
+        advanced=True,
+    )
+    drive_on_left: bool = setting(
+        False, "Traffic keeps left", "Maps then draw each direction on the left of its road.", advanced=True
+    )
     decimal: Literal["point", "comma"] | None = setting(
         None,
         "Decimal mark",

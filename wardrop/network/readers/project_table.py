@@ -8,7 +8,7 @@ import shapely
 
 from wardrop.network.findings import Findings
 from wardrop.network.geometry import point_array
-from wardrop.network.projects import link_changes
+from wardrop.network.projects import link_changes, settled_projects
 from wardrop.network.readers import link_units
 from wardrop.network.readers.fields import Role, report_fields
 from wardrop.network.readers.ids import match_role
@@ -27,7 +27,10 @@ PROJECT_ROLES = (
     Role("project", "Project", "projectname name projectid proj scheme id", required=True),
     replace(FROM_NODE, required=True),
     replace(TO_NODE, required=True),
-    Role("cost", "Cost", "costs price projectcost capitalcost capex", required=True),
+    Role("cost", "Cost", "costs price projectcost capitalcost capex"),
+    Role("must_build", "Must build", "committed mandatory"),
+    Role("requires", "Requires", "needs dependson"),
+    Role("excludes", "Excludes", "exclusive notwith"),
     Role("action", "Action", ""),
     Role("link_id", "Link id", "link"),
     LENGTH,
@@ -46,6 +49,9 @@ def read_projects(path: Path, study: Study, job: ImportJob) -> Study:
     table["link_id"] = source.labels("link_id", required=False)
     for role in ("cost", "length", *(role.name for role in DIRECTED)):
         table[role] = source.numbers(role)
+    table["must_build"] = source.flags("must_build")
+    for rule in ("requires", "excludes"):
+        table[rule] = source.text(rule)
     _convert_units(table, source, study)
     if source.geometry is not None and has_shape(source.geometry).any():
         table["geometry"] = _lines(source, table, study)
@@ -55,7 +61,7 @@ def read_projects(path: Path, study: Study, job: ImportJob) -> Study:
     kinds = ", ".join(f"{kind} {count}" for kind, count in changes["kind"].value_counts().items())
     count = table["project"].nunique()
     job.findings.add("read", "projects", f"{path.name}: {counted(count, 'project')}; rows by kind: {kinds}.", count)
-    settled = added.projects.assign(action=changes["action"], link_id=changes["link_id"], geometry=changes.geometry)
+    settled = settled_projects(added, changes)
     return study.with_table("projects", pd.concat([study.projects, settled]) if len(study.projects) else settled)
 
 

@@ -19,6 +19,7 @@ TOTAL_WORDS = (
     r"(?:totals?|totales?|totaal|totais|sum|summe|suma|soma|somme|gesamt|insgesamt|all|итого|合计|合計|รวม)"
     r"(?: (?:trips|general|geral|général))?:?"
 )
+YES, NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
 
 
 @dataclass
@@ -76,6 +77,14 @@ class Source:
         labels = clean_labels(self.text(role))
         self.refuse((labels == "") & required, lambda _: f"{self.fields[role]} is empty. Fill in the id.")
         return labels
+
+    def flags(self, role: str) -> np.ndarray:
+        words = clean_labels(self.text(role)).str.casefold()
+        self.refuse(
+            ~words.isin([*YES, *NO]),
+            lambda row: f"{self.fields[role]} is {quoted(words[row])}. Type yes or no, or leave it empty.",
+        )
+        return words.isin(YES).to_numpy()
 
     def numbers(self, role: str, *, required: Any = False, signed: bool = False, used: Any = True) -> np.ndarray:
         """NaN where a cell is blank or the role has no column. Rows not `used` may hold anything."""

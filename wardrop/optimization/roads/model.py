@@ -15,6 +15,14 @@ class PlanSettings(RouteSettings):
         ge=1e-13,
         le=1e-3,
     )
+    scheduler: str | None = setting(
+        None,
+        "Dask scheduler",
+        "The address of a cluster that tries the plans, such as tcp://10.0.0.5:8786.",
+        blank="this computer",
+        scope="run",
+        advanced=True,
+    )
 
 
 class DesignSettings(PlanSettings):
@@ -24,6 +32,7 @@ class DesignSettings(PlanSettings):
     time_limit: float = setting(
         240, "Time limit", "Stop then, with the best plan so far and its gap. 0 is no limit.", unit="s", ge=0
     )
+    plans: int = setting(5, "Plans to keep", "How many of the best plans tried to list.", advanced=True, ge=1, le=100)
 
 
 SEARCH = Chart(
@@ -36,6 +45,7 @@ SEARCH = Chart(
     ],
     y_label="Total travel time ({total_time})",
     kind="steps",
+    in_annex=True,
 )
 
 DESIGN = Model(

@@ -13,9 +13,9 @@ from wardrop.assignment.road_graph import Links
 from wardrop.assignment.study_arrays import RoadSystem, road_system
 from wardrop.errors import InputError
 from wardrop.network.findings import Findings
-from wardrop.network.projects import LINK_VALUES, link_changes, project_list
+from wardrop.network.projects import LINK_VALUES, link_changes, named_projects, project_list
 from wardrop.network.readers.links import distinct_ids
-from wardrop.network.schema import SCHEMAS, conform
+from wardrop.network.schema import append_rows
 from wardrop.network.study import Study
 from wardrop.optimization.roads.kernels import Changes
 from wardrop.optimization.roads.rules import Plan, Rules
@@ -100,13 +100,36 @@ def build_portfolio(study: Study, settings: RouteSettings) -> Portfolio:
         road_graph.arc_curves(system.links.time_curves()),
         road_graph.arc_sum(extra_cost(system.links.toll, system.links.length)),
         arc_changes,
-        Rules(projects["cost"].to_numpy(float, copy=True), excludes=tuple(rivals)),
+        _rules(projects, changes, rivals),
     )
     assumptions = [finding.text for finding in findings]
     if rivals:
         named = (" with ".join(quoted(projects["project"][index]) for index in pair) for pair in rivals)
         assumptions.append(f"Projects that change the same link are alternatives, so no plan has {listed(named)}.")
     return Portfolio(study, projects, changes, links, system, problem, assumptions)
+
+
+def _rules(projects: pd.DataFrame, changes: pd.DataFrame, rivals: list[tuple[int, int]]) -> Rules:
+    number = {name: index for index, name in enumerate(projects["project"])}
+
+    def pairs(rule: str) -> set[tuple[int, int]]:
+        cells = zip(changes["number"], changes[rule], strict=True)
+        return {(own, number[name]) for own, cell in cells for name in named_projects(cell, number)}
+
+    rules = Rules(
+        projects["cost"].to_numpy(float, copy=True),
+        requires=tuple(sorted(pairs("requires"))),
+        excludes=tuple(sorted({*rivals, *pairs("excludes")})),
+        must_build=frozenset(changes.loc[changes["must_build"], "number"].tolist()),
+    )
+    least = rules.least
+    for pair in rules.excludes:
+        if least.issuperset(pair):
+            raise InputError(
+                f"{listed(quoted(projects['project'][index]) for index in pair)} cannot both be built, yet each must "
+                "be built or is required by a project that must. Change one of those rules."
+            )
+    return rules
 
 
 def _with_new_links(study: Study, changes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -117,8 +140,7 @@ def _with_new_links(study: Study, changes: gpd.GeoDataFrame) -> gpd.GeoDataFrame
     changes.loc[new, "link"] = len(links) + np.arange(new.sum())
     if not new.any():
         return links
-    extras = links.drop(columns=[*SCHEMAS["links"].names, "geometry"]).convert_dtypes(convert_string=False, convert_floating=False)
-    links = pd.concat([links.assign(**extras), conform("links", added, study.crs)], ignore_index=True)
+    links = append_rows("links", links, added)
     return links.assign(link_id=distinct_ids(links["link_id"]))
 
 

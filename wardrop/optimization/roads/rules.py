@@ -27,6 +27,10 @@ class Rules:
     def count(self) -> int:
         return self.costs.size
 
+    @property
+    def least(self) -> Plan:
+        return self.with_needs(self.must_build)
+
     def with_budget(self, budget: float) -> "Rules":
         return replace(self, budget=budget)
 

@@ -7,7 +7,7 @@ same answer on any number of cores or machines.
 import heapq
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -30,6 +30,10 @@ class Record:
 
     evaluations: dict[Plan, Evaluation] = field(default_factory=dict)
     solves: int = 0
+
+    @classmethod
+    def of(cls, evaluation: Evaluation) -> "Record":
+        return cls({evaluation.plan: evaluation})
 
 
 class Search:
@@ -57,12 +61,29 @@ class Search:
     def proven(self) -> bool:
         return self.lower_bound >= self.best.time
 
+    @property
+    def gap(self) -> float:
+        return 1 - self.lower_bound / self.best.time if self.best.time else 0.0
+
+    def best_plans(self, count: int) -> list[Evaluation]:
+        """The best plan, then the best others that were tried, each solved in full if there is time."""
+        known = self.record.evaluations
+
+        def leaders(count: int) -> list[Evaluation]:
+            others = (one for one in known.values() if one.plan != self.best.plan and one.time < np.inf)
+            ordered = sorted(others, key=lambda one: (one.time, sorted(one.plan)))
+            return list(islice((one for one in ordered if self.rules.allows(one.plan)), count))
+
+        rough = [(one.plan, np.inf) for one in leaders(2 * (count - 1)) if one.gap > self.context.gap]
+        for evaluation in filter(None, self.executor.map(evaluate_task, rough, self.halted)):
+            known[evaluation.plan] = without_flow(evaluation)
+        return [self.best, *leaders(count - 1)]
+
     def run(self, root: Branch) -> None:
         self._push(root)
         for evaluation in list(self.record.evaluations.values()):
             self._consider(evaluation)
-        least = self.rules.with_needs(self.rules.must_build)
-        self.times([self.local.greedy(self.local.worth_around(least))])
+        self.times([self.local.greedy(self.local.worth_around(self.rules.least))])
         settled = None
         while self.best.plan != settled and not self.halted():
             settled = self.best.plan
@@ -88,7 +109,7 @@ class Search:
     def _consider(self, evaluation: Evaluation) -> None:
         earlier = self.record.evaluations.get(evaluation.plan)
         if earlier is None or evaluation.gap < earlier.gap:
-            self.record.evaluations[evaluation.plan] = evaluation if not evaluation.plan else without_flow(evaluation)
+            self.record.evaluations[evaluation.plan] = without_flow(evaluation)
         if evaluation.flow is not None and evaluation.time < self.best.time and self.rules.allows(evaluation.plan):
             self.best = evaluation
 

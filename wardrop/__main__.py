@@ -1,0 +1,4 @@
+from wardrop.cli.main import main
+
+if __name__ == "__main__":
+    main()

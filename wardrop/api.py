@@ -1,0 +1,44 @@
+"""The functions that `import wardrop` offers. docs/python.md shows them in use."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from wardrop.errors import InputError
+from wardrop.network.model import parse_settings
+from wardrop.network.readers.options import ImportOptions
+from wardrop.network.result import Result
+from wardrop.network.study import Study
+from wardrop.optimization.registry import MODELS
+from wardrop.progress import Monitor
+from wardrop.reporting.export import INPUTS, ExportOptions, export_study
+from wardrop.wording import listed, quoted
+
+
+def import_study(network: str | os.PathLike[str], *, monitor: Monitor | None = None, **options: Any) -> Study:
+    """Read files into a new study. The options are the flags of `wardrop import`, with _ for -."""
+    from wardrop.network.importing import run_import
+    from wardrop.network.readers.job import ImportJob
+
+    return run_import(ImportJob(parse_settings(ImportOptions, {"network": network, **options}), monitor or Monitor()))
+
+
+def run(study: Study, model: str, *, name: str = "", monitor: Monitor | None = None, **settings: Any) -> Result:
+    """Run a model, named as its command is. Settings left out are the study's, or else the defaults.
+
+    The study is not changed: `study.with_result(result)` keeps the result, under `name` if it has one.
+    """
+    if model not in MODELS:
+        raise InputError(f"There is no model {quoted(model)}. Choose from {listed(MODELS, 30)}.")
+    check_run_name(name)
+    return MODELS[model].run(study, settings, monitor).model_copy(update={"name": name.strip()})
+
+
+def export(study: Study, path: str | os.PathLike[str], *, monitor: Monitor | None = None, **options: Any) -> list[Path]:
+    """Write a report, map or table, by the file's ending. The options are the flags of `wardrop export`."""
+    return export_study(study, Path(path), parse_settings(ExportOptions, options), monitor or Monitor())
+
+
+def check_run_name(name: str) -> None:
+    if name.strip() in (*MODELS, INPUTS):
+        raise InputError(f"{quoted(name)} stands for a model's latest run or the study's data. Choose another name.")

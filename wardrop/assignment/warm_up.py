@@ -1,0 +1,37 @@
+"""Compiles or loads the kernels before any clock starts."""
+
+from functools import cache
+
+import numpy as np
+
+from wardrop.assignment.equilibrium import Effort
+from wardrop.assignment.frank_wolfe import solve_frank_wolfe
+from wardrop.assignment.gradient_projection import solve_paths
+from wardrop.assignment.kernel_cache import cache_folder
+from wardrop.assignment.kernels.arrays import Curves, Pairs
+from wardrop.assignment.road_graph import Links, RoadGraph
+from wardrop.assignment.skims import along_cheapest_routes
+from wardrop.progress import Monitor
+
+COMPILING = "Preparing the engine for this computer. This happens once, and takes about half a minute"
+
+
+def load_engine(monitor: Monitor) -> None:
+    if not any(cache_folder().rglob("*iterate*.nbi")):
+        monitor.report(COMPILING)
+    two_roads()
+
+
+@cache
+def two_roads() -> tuple[RoadGraph, Pairs, Curves]:
+    """The smallest network with a choice, already solved by every method."""
+    ones = np.ones(2)
+    links = Links(np.array([0, 0]), np.array([1, 1]), np.array([1.0, 2.0]), ones, ones, 4 * ones, ones, ones)
+    road_graph = RoadGraph(links, np.arange(2), np.zeros(2, bool))
+    pairs = road_graph.pairs(np.array([0]), np.array([1]), np.array([3.0]))
+    curves = road_graph.arc_curves(links.time_curves())
+    for watched in (False, True):
+        solve_paths(road_graph.graph, pairs, curves, Effort(1e-6, watched=watched))
+    solve_frank_wolfe(road_graph.graph, pairs, curves, Effort(1e-6))
+    along_cheapest_routes(road_graph, pairs, ones, [ones], 1)
+    return road_graph, pairs, curves

@@ -1,0 +1,91 @@
+"""The commands. Each model gets one, made from its description."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wardrop import api
+from wardrop.cli.console import answer, progress_monitor
+from wardrop.cli.flags import given, options_for
+from wardrop.examples.catalogue import EXAMPLES, example_study
+from wardrop.network.model import Model
+from wardrop.network.readers.options import ImportOptions
+from wardrop.network.study import Study
+from wardrop.network.study_file import check_target, open_study, save_study
+from wardrop.optimization.registry import MODELS
+from wardrop.reporting.export import ENDINGS, ExportOptions, chosen_results
+from wardrop.wording import counted
+
+FILE = click.Path(path_type=Path, readable=False)
+JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object instead of text.")
+STUDY = click.Argument(["path"], metavar="STUDY", type=FILE)
+
+
+def all_commands() -> list[click.Command]:
+    return [example, import_files, *map(_model_command, MODELS.values()), export]
+
+
+def _output(metavar: str, text: str) -> click.Option:
+    return click.Option(["-o", "--output"], metavar=metavar, type=FILE, required=True, help=text)
+
+
+NEW_STUDY = _output("STUDY", "The study to write, ending in .gpkg.")
+
+
+@click.command(
+    params=[click.Argument(["name"]), NEW_STUDY, JSON],
+    short_help="Write an example study.",
+    help="Write an example study. NAME is one of:\n\n\b\n" + "\n".join(f"{n}: {text}" for n, (_, text) in EXAMPLES.items()),
+)
+def example(name: str, output: Path, as_json: bool) -> None:
+    check_target(output)
+    _save_new(example_study(name), output, as_json)
+
+
+@click.command("import", params=[click.Argument(["network"]), NEW_STUDY, *options_for(ImportOptions, {"network"}), JSON])
+def import_files(network: str, output: Path, as_json: bool, **options: Any) -> None:
+    """Make a study from a road network and other files."""
+    check_target(output)
+    with progress_monitor() as monitor:
+        study = api.import_study(network, monitor=monitor, **given(options))
+    _save_new(study, output, as_json)
+
+
+@click.command(params=[STUDY, _output("FILE", f"Ends in {', '.join(ENDINGS)}."), *options_for(ExportOptions), JSON])
+def export(path: Path, output: Path, as_json: bool, **options: Any) -> None:
+    """Write a report, a map or a table. The ending picks the format."""
+    study = open_study(path)
+    with progress_monitor() as monitor:
+        files = api.export(study, output, monitor=monitor, **given(options))
+    results = chosen_results(study, ExportOptions(**given(options)))
+    notices = [f"{result.heading}. {notice}" for result in results if (notice := study.out_of_date_notice(result))]
+    if not study.results:
+        notices.append("The study has no results yet, so only its inputs were exported.")
+    answer(as_json, {"files": list(map(str, files))}, (f"Wrote {file}" for file in files), notices)
+
+
+def _model_command(model: Model) -> click.Command:
+    def run(path: Path, name: str, as_json: bool, **flags: Any) -> None:
+        study = open_study(path)
+        check_target(path)
+        with progress_monitor() as monitor:
+            result = api.run(study, model.name, name=name, monitor=monitor, **given(flags))
+        typed = {key: result.settings[key] for key in given(flags)}
+        save_study(model.remember(study, typed).with_result(result), path)
+        answer(as_json, result.values, result.summary, result.warnings)
+
+    name = click.Option(["--name"], default="", help="Keep this run under a name, so that later runs do not replace it.")
+    text = f"{model.purpose}\n\nThe result is saved in STUDY, and so are the flags given: they hold for later runs."
+    params = [STUDY, *options_for(model.settings), name, JSON]
+    return click.Command(model.name, callback=run, params=params, help=text, short_help=model.purpose)
+
+
+def _save_new(study: Study, path: Path, as_json: bool) -> None:
+    save_study(study, path)
+    counts, findings = study.counts(), study.findings
+    lines = [f"{finding.status.capitalize()}: {finding.text}" for finding in findings]
+    lines.append(f"Saved {path}: {', '.join(counted(count, name[:-1]) for name, count in counts.items())}.")
+    listed = [finding.model_dump(include={"status", "kind", "text", "count"}) for finding in findings]
+    warnings = [finding.text for finding in findings if finding.status != "read"]
+    answer(as_json, {**counts, "findings": listed}, lines, warnings if as_json else [])

@@ -1,0 +1,48 @@
+"""The `wardrop` program."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wardrop.cli.commands import all_commands
+from wardrop.cli.window import window
+from wardrop.errors import WardropError
+from wardrop.logs import log_unexpected
+from wardrop.version import VERSION
+
+
+class Program(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        first = args[0] if args else "--example"
+        names_study = first not in self.commands and (first.lower().endswith(".gpkg") or Path(first).is_file())
+        ctx.meta["json"] = "--json" in args
+        return super().parse_args(ctx, ["window", *args] if names_study or first == "--example" else args)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            message = str(error) if isinstance(error, WardropError) else log_unexpected(error)
+            if ctx.meta["json"]:
+                click.echo(json.dumps({"error": message, "warnings": []}))
+            click.echo(f"Error: {message}", err=True)
+            sys.exit(1 if isinstance(error, WardropError) else 70)
+
+
+@click.group(
+    "wardrop",
+    cls=Program,
+    commands=[*all_commands(), window],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(VERSION)
+def main() -> None:
+    """Transport network design. With no command, or with just a study, the window opens."""

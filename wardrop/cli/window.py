@@ -1,0 +1,27 @@
+"""The command that opens the window. No other loads Qt."""
+
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from wardrop.errors import WardropError
+
+
+@click.command("window")
+@click.argument("study", required=False, type=click.Path(path_type=Path))
+@click.option("--example", metavar="NAME", help="Open an example, such as town.")
+def window(study: Path | None, example: str | None) -> None:
+    """Open the window. Plain `wardrop` or `wardrop STUDY` does the same."""
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        raise WardropError("There is no screen to open the window on. The commands work without one: wardrop --help.")
+    try:
+        from wardrop.gui.app import open_window
+    except ImportError as error:
+        raise WardropError(
+            f"The window cannot start ({error}). On Linux, `python3 start.py` installs the libraries that Qt needs, "
+            "or prints the line that does."
+        ) from error
+    sys.exit(open_window(study, example))

@@ -1,0 +1,1 @@
+"""Example studies, each built by code."""

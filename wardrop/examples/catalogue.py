@@ -1,0 +1,20 @@
+"""The examples by name."""
+
+import pkgutil
+
+from wardrop.errors import InputError
+from wardrop.network.study import Study
+from wardrop.wording import listed
+
+# The builder, imported when it is used, and a description.
+EXAMPLES = {
+    "town": ("wardrop.examples.town:build_town", "An invented river town with twelve candidate road projects"),
+}
+
+
+def example_study(name: str = "town") -> Study:
+    """Build one of the example studies."""
+    if name not in EXAMPLES:
+        raise InputError(f'There is no example "{name}". Choose from {listed(EXAMPLES)}.')
+    study: Study = pkgutil.resolve_name(EXAMPLES[name][0])()
+    return study

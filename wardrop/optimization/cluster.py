@@ -1,0 +1,117 @@
+"""Evaluations on a Dask cluster."""
+
+import logging
+import time
+import uuid
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from wardrop.errors import InputError, WardropError
+from wardrop.progress import Monitor
+from wardrop.version import VERSION
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+CONNECT_SECONDS = 10
+# Long enough for a killed worker to be restarted.
+NO_WORKERS_SECONDS = 60
+POLL_SECONDS = 0.25
+
+# On a worker: each run's context, by the run's name.
+_contexts: dict[str, Any] = {}
+
+
+class ClusterExecutor:
+    """The context goes out once, as a plugin that the scheduler also hands to workers that join or restart."""
+
+    def __init__(self, context: Any, address: str, monitor: Monitor) -> None:
+        try:
+            import distributed
+        except ImportError as error:
+            raise InputError(
+                "A cluster (--scheduler) needs Dask. Install Wardrop with its cluster extra: pip install '.[cluster]'."
+            ) from error
+
+        class KeepContext(distributed.WorkerPlugin):
+            def __init__(self, name: str, context: Any) -> None:
+                self.name, self.context = name, context
+
+            def setup(self, worker: Any) -> None:
+                _keep(self.name, self.context, VERSION)
+
+            def teardown(self, worker: Any) -> None:
+                _forget(self.name)
+
+        self._address, self._monitor, self._name = address, monitor, f"wardrop-{uuid.uuid4().hex}"
+        monitor.report(f"Sending the network to {address}")
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {address} (--scheduler). Check the address and that it is running, or "
+                "leave the option out to use this computer."
+            ) from error
+        try:
+            self._client.register_plugin(KeepContext(self._name, context))
+        except Exception as error:  # whatever the other machines raised
+            self.close()
+            raise WardropError(
+                f"The cluster at {address} could not take the network ({error}). Install Wardrop {VERSION} for its "
+                "scheduler and on every worker."
+            ) from error
+
+    def map(
+        self, work: Callable[..., Outcome], tasks: Sequence[Task], halted: Callable[[], bool]
+    ) -> list[Outcome | None]:
+        import distributed
+
+        if not tasks or halted():
+            return [None] * len(tasks)
+        futures = [self._client.submit(_Call(self._name, work, task), pure=False) for task in tasks]
+        staffed = time.monotonic()
+        try:
+            while not halted() and not all(future.done() for future in futures):
+                with suppress(TimeoutError):
+                    distributed.wait(futures, timeout=POLL_SECONDS)
+                    break
+                if self._client.nthreads():
+                    staffed = time.monotonic()
+                elif time.monotonic() - staffed > NO_WORKERS_SECONDS:
+                    raise OSError("it has no workers")
+                else:
+                    self._monitor.report(f"Waiting for a worker at {self._address}")
+            finished = iter(self._client.gather([future for future in futures if future.done()]) if not halted() else [])
+            return [next(finished, None) for _ in futures]
+        except (OSError, distributed.KilledWorker, distributed.CancelledError) as error:
+            raise WardropError(
+                f"The cluster at {self._address} failed ({error}). Start it again, or leave out --scheduler."
+            ) from error
+
+    def close(self) -> None:
+        try:
+            self._client.unregister_worker_plugin(self._name)
+        except Exception:  # a cluster that has gone holds nothing to free
+            logging.getLogger(__name__).debug("The context was not freed", exc_info=True)
+        self._client.close()
+
+
+class _Call:
+    """Keeps a task opaque to Dask, which would otherwise rebuild the containers inside it."""
+
+    def __init__(self, name: str, work: Callable[..., Any], task: Any) -> None:
+        self.name, self.work, self.task = name, work, task
+
+    def __call__(self) -> Any:
+        return self.work(_contexts[self.name], self.task, lambda: self.name not in _contexts)
+
+
+def _keep(name: str, context: Any, version: str) -> None:
+    if version != VERSION:
+        raise WardropError(f"a worker has Wardrop {VERSION}")
+    _contexts[name] = context
+
+
+def _forget(name: str) -> None:
+    _contexts.pop(name, None)

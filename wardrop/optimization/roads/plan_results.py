@@ -1,0 +1,141 @@
+"""A plan against doing nothing, as every road model presents it."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment import flow_results
+from wardrop.assignment.kernels.arrays import Floats
+from wardrop.network.geometry import merged_lines
+from wardrop.network.result import Layer, MapClass, MapView, Table
+from wardrop.network.schema import CONNECTOR, COST, PROJECT, Column, text_column
+from wardrop.optimization.roads.evaluation import Evaluation
+from wardrop.optimization.roads.problem import Portfolio
+from wardrop.optimization.roads.rules import Plan
+from wardrop.optimization.roads.workshop import Workshop
+from wardrop.wording import counted, listed, number, percent
+
+CHOSEN, REJECTED = "Chosen", "Not chosen"
+PROJECT_COLUMNS = [
+    PROJECT,
+    text_column("status", "Decision"),
+    text_column("kind", "Kind"),
+    Column(name="links", label="Links", digits=0),
+    COST,
+]
+TOTAL_TIME = Column(name="total_time", label="Total travel time", unit="{total_time}")
+SAVING = Column(name="saving", label="Saving", unit="{total_time}")
+FLOW_BEFORE = Column(name="flow_before", label="Flow today", unit="veh/h", digits=0)
+FLOW_CHANGE = Column(name="flow_change", label="Change", unit="veh/h", digits=0)
+# Changes under this share of the largest are left off the difference map, where they would be clutter.
+VISIBLE_CHANGE = 0.02
+
+PLAN_LAYER = Layer(
+    title="Projects",
+    table="projects",
+    classes=[
+        MapClass(label=REJECTED, color="rejected", value=REJECTED, dashed=True),
+        MapClass(label=CHOSEN, color="chosen", value=CHOSEN, labelled=True),
+    ],
+    color_by="status",
+    width=5,
+    cased=True,
+    label_by="project",
+    tooltip=[column.name for column in PROJECT_COLUMNS],
+)
+CHANGE_LAYER = Layer(
+    title="Change in traffic",
+    table="links",
+    classes=[
+        MapClass(label="Less traffic", color="less", value="less"),
+        MapClass(label="More traffic", color="more", value="more"),
+    ],
+    color_by="trend",
+    without={"road_class": CONNECTOR},
+    width=8,
+    width_by="flow_change",
+    side_by_side=True,
+    tooltip=["link_id", "name", "flow_before", "flow", "flow_change"],
+)
+PLAN_MAPS = [
+    MapView(name="plan", title="The plan", caption="Chosen projects, and those left out.", layers=[PLAN_LAYER]),
+    flow_results.flow_map("Traffic with the plan"),
+    MapView(
+        name="change",
+        title="Traffic before and after",
+        caption="How each direction's traffic differs from doing nothing. Wider bands change more.",
+        layers=[CHANGE_LAYER],
+    ),
+]
+
+
+def project_shapes(portfolio: Portfolio) -> gpd.GeoDataFrame:
+    """One row a project, with all its lines as one shape."""
+    shapes = merged_lines(portfolio.changes.geometry, portfolio.changes["number"])
+    return gpd.GeoDataFrame(portfolio.projects, geometry=shapes, crs=portfolio.study.crs)
+
+
+def project_table(portfolio: Portfolio, plan: Plan) -> Table:
+    projects = project_shapes(portfolio)
+    projects.insert(1, "status", pd.array(np.where(projects.index.isin(plan), CHOSEN, REJECTED), dtype="str"))
+    data = projects.sort_values("status", kind="stable", ignore_index=True)
+    return Table(title="Projects", columns=portfolio.study.info.columns(PROJECT_COLUMNS), data=data, report_rows=200)
+
+
+def link_flow(portfolio: Portfolio, evaluation: Evaluation) -> Floats:
+    assert evaluation.flow is not None
+    return portfolio.system.road_graph.link_flow(evaluation.flow)
+
+
+def link_table(workshop: Workshop, built: Evaluation) -> Table:
+    portfolio = workshop.portfolio
+    before, after = link_flow(portfolio, workshop.nothing), link_flow(portfolio, built)
+    change, arrays = after - before, portfolio.links_with(built.plan)
+    least = max(VISIBLE_CHANGE * np.abs(change).max(), 1e-4 * before.max())
+    trend = np.select([change < -least, change > least], ["less", "more"], "same")
+    links = flow_results.flow_table(portfolio.links, arrays, after, flow_before=before, flow_change=change, trend=trend)
+    changed = portfolio.changes[portfolio.changes["number"].isin(built.plan)]
+    links.loc[changed["link"], "lanes"] = changed["lanes"].to_numpy()
+    exists = np.isfinite(arrays.free_flow_time) | (links.index < len(portfolio.study.links))
+    columns = portfolio.study.info.columns([*flow_results.FLOW_COLUMNS, FLOW_BEFORE, FLOW_CHANGE])
+    return Table(title="Link flows", columns=columns, data=links[exists].reset_index(drop=True))
+
+
+def saving_sentence(workshop: Workshop, built: Evaluation) -> str:
+    info, before = workshop.portfolio.study.info, workshop.nothing.time
+    saving = before - built.time
+    return (
+        f"Total travel time in the modelled hour is {info.hours(built.time)}. That is {info.hours(abs(saving))} "
+        f"({percent(abs(saving) / before if before else 0)}) {'less' if saving >= 0 else 'more'} than with nothing built."
+    )
+
+
+def plan_words(portfolio: Portfolio, plan: Plan, most: int = 12) -> str:
+    return listed(portfolio.names(plan), most) or "Nothing"
+
+
+def plan_warnings(workshop: Workshop, built: Evaluation) -> list[str]:
+    warnings = flow_results.trip_warnings(workshop.portfolio.system.trips)
+    nothing, info = workshop.nothing, workshop.portfolio.study.info
+    if (gap := max(built.gap, nothing.gap)) > workshop.settings.gap:
+        warnings.append(f"Not converged: an equilibrium stopped at a relative gap of {gap:.1e}. Totals are approximate.")
+    noise = nothing.error + built.error
+    if built.plan and abs(nothing.time - built.time) <= noise:
+        warnings.append(
+            f"The difference from doing nothing is within convergence noise (up to {info.hours(noise)}). "
+            "Use a smaller relative gap to tell them apart."
+        )
+    return warnings
+
+
+def plan_assumptions(workshop: Workshop) -> list[str]:
+    portfolio = workshop.portfolio
+    return [
+        flow_results.trip_account(portfolio.system.trips),
+        *flow_results.road_assumptions(portfolio.study, workshop.settings),
+        *portfolio.assumptions,
+    ]
+
+
+def candidates_phrase(portfolio: Portfolio) -> str:
+    return counted(len(portfolio.projects), "candidate project")

@@ -1,0 +1,160 @@
+"""Finds the best plan within a budget and presents it."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from wardrop.assignment import flow_results
+from wardrop.assignment.model import CONVERGENCE
+from wardrop.errors import InputError
+from wardrop.network.result import Figure, Result, Table
+from wardrop.network.schema import COST, Column, text_column
+from wardrop.network.study import Study
+from wardrop.optimization.roads import plan_results
+from wardrop.optimization.roads.evaluation import Evaluation
+from wardrop.optimization.roads.model import SEARCH, DesignSettings
+from wardrop.optimization.roads.problem import Portfolio, build_portfolio
+from wardrop.optimization.roads.rules import Rules
+from wardrop.optimization.roads.search import Record, Search
+from wardrop.optimization.roads.workshop import Workshop, load_design
+from wardrop.progress import Deadline, Monitor
+from wardrop.wording import counted, listed, number, percent, quoted
+
+RANKING_COLUMNS = [
+    Column(name="rank", label="Rank", digits=0),
+    text_column("projects", "Projects"),
+    COST,
+    plan_results.TOTAL_TIME,
+    plan_results.SAVING,
+]
+
+
+def run_design(study: Study, settings: DesignSettings, monitor: Monitor) -> Result:
+    monitor.report("Preparing the network")
+    portfolio = build_portfolio(study, settings)
+    rules = affordable_rules(portfolio, settings.budget)
+    load_design(monitor)
+    deadline = Deadline(monitor, settings.time_limit)
+    workshop = Workshop.open(portfolio, settings, monitor)
+    least = workshop.solve(rules.least)
+    root = workshop.root(rules, lambda: deadline.passed)
+    history: list[dict[str, float]] = []
+    with workshop.workers() as executor:
+        report = _reporter(study, deadline, monitor, settings.time_limit, history)
+        search = Search(workshop.context, rules, executor, Record.of(least), lambda: deadline.passed, report)
+        search.run(root)
+        ranking = search.best_plans(settings.plans)
+    report(search)
+    return _present(workshop, search, ranking, pd.DataFrame(history), deadline.elapsed)
+
+
+def affordable_rules(portfolio: Portfolio, budget: float) -> Rules:
+    rules, info = portfolio.problem.rules.with_budget(budget), portfolio.study.info
+    if not rules.allows(rules.least):
+        raise InputError(
+            f"The projects that must be built, with those they require ({listed(map(quoted, portfolio.names(rules.least)))})"
+            f", cost {info.money(rules.cost(rules.least))}, but the budget is {info.money(budget)}. Raise the budget, "
+            "or change the rules."
+        )
+    return rules
+
+
+def _reporter(
+    study: Study, deadline: Deadline, monitor: Monitor, time_limit: float, history: list[dict[str, float]]
+) -> Callable[[Search], None]:
+    def report(search: Search) -> None:
+        best, bound = (study.info.units.total(time) for time in (search.best.time, search.lower_bound))
+        point = {"seconds": deadline.elapsed, "best": best, "bound": bound}
+        # The chart needs the steps, and the latest moment.
+        if len(history) > 1 and all(history[-2][key] == history[-1][key] for key in ("best", "bound")):
+            history.pop()
+        history.append(point)
+        message = f"Searching: {counted(search.record.solves, 'equilibrium', 'equilibria')}, gap {percent(search.gap)}"
+        monitor.report(message, min(deadline.elapsed / time_limit, 1.0) if time_limit else None, **point)
+
+    return report
+
+
+def _present(
+    workshop: Workshop, search: Search, ranking: list[Evaluation], history: pd.DataFrame, seconds: float
+) -> Result:
+    portfolio, best, rules = workshop.portfolio, search.best, search.rules
+    info, units = portfolio.study.info, portfolio.study.info.units
+    cost, saving = rules.cost(best.plan), workshop.nothing.time - best.time
+    warnings = plan_results.plan_warnings(workshop, best)
+    if search.proven:
+        certainty = "This plan is proven to be the best: no other within the budget gives less travel time."
+    else:
+        why = "You stopped the search" if workshop.monitor.stopped else "The time limit ended the search"
+        further = info.hours(best.time - search.lower_bound)
+        certainty = f"This plan is not proven to be the best: another could save at most {further} more."
+        warnings.insert(0, f"{why}, with a gap of {percent(search.gap)} between the best plan found and the bound.")
+    if best.plan:
+        advice = f"Build {len(best.plan)} of the {plan_results.candidates_phrase(portfolio)}, for {info.money(cost)} "
+        advice += f"of a budget of {info.money(rules.budget)}: {plan_results.plan_words(portfolio, best.plan)}."
+        summary = [advice, plan_results.saving_sentence(workshop, best), certainty]
+    elif rules.costs.min() > rules.budget:
+        summary = [f"Build nothing: the cheapest project costs {info.money(rules.costs.min())}, more than the budget."]
+    else:
+        found = "saves" if search.proven else "was found that saves"
+        summary = [f"Build nothing: no plan within the budget of {info.money(rules.budget)} {found} time.", certainty]
+    plans = [
+        {"selected": portfolio.names(one.plan), "cost": rules.cost(one.plan), "total_travel_time": one.time}
+        for one in ranking
+    ]
+    chart = info.chart(SEARCH)
+    return Result(
+        title="Best road plan" if search.proven else "Best road plan found",
+        summary=summary,
+        values={
+            **plans[0],
+            "lower_bound": search.lower_bound,
+            "proven_optimal": search.proven,
+            "gap": search.gap,
+            "budget": rules.budget,
+            "do_nothing_travel_time": workshop.nothing.time,
+            "saving": saving,
+            "plans": plans,
+            "equilibria": search.record.solves,
+            "trips": portfolio.system.trips.totals(),
+            "seconds": seconds,
+        },
+        figures=[
+            Figure(label="Projects to build", value=f"{len(best.plan)} of {rules.count}"),
+            Figure(label="Cost", value=number(cost), unit=info.cost_unit),
+            Figure(label="Time saved", value=units.total(saving), unit=units.total_time),
+            Figure(label="Certainty", value="Proven best" if search.proven else f"Gap {percent(search.gap)}"),
+        ],
+        tables={
+            "projects": plan_results.project_table(portfolio, best.plan),
+            "ranking": _ranking_table(workshop, ranking),
+            "links": plan_results.link_table(workshop, best),
+            **flow_results.unreachable_table(portfolio.study, portfolio.system.trips),
+            "search": Table(title="Search", columns=[chart.x, *chart.series], data=history),
+            "convergence": flow_results.convergence_table(workshop.context.user_start.gaps),
+        },
+        maps=plan_results.PLAN_MAPS,
+        charts=[chart, CONVERGENCE.model_copy(update={"title": "Convergence of today's equilibrium"})],
+        warnings=warnings,
+        assumptions=[
+            f"The plan's equilibrium is solved to a relative gap of {best.gap:.1e}. The lower bound on total travel "
+            f"time is {info.hours(search.lower_bound)}.",
+            *plan_results.plan_assumptions(workshop),
+        ],
+    )
+
+
+def _ranking_table(workshop: Workshop, ranking: list[Evaluation]) -> Table:
+    portfolio, info = workshop.portfolio, workshop.portfolio.study.info
+    rows = [
+        (
+            rank,
+            "; ".join(portfolio.names(one.plan)) or "Nothing",
+            portfolio.problem.rules.cost(one.plan),
+            info.units.total(one.time),
+            info.units.total(workshop.nothing.time - one.time),
+        )
+        for rank, one in enumerate(ranking, 1)
+    ]
+    data = pd.DataFrame(rows, columns=[column.name for column in RANKING_COLUMNS])
+    return Table(title="The best of the plans tried", columns=info.columns(RANKING_COLUMNS), data=data, report_rows=10)

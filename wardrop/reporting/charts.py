@@ -1,0 +1,78 @@
+"""Charts, for the window and for reports."""
+
+import textwrap
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from wardrop.network.result import Chart
+from wardrop.reporting.figures import house_style
+from wardrop.reporting.palette import MUTED, SERIES
+
+MOST_BARS = 25
+PLAIN = FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}")
+
+
+def chart_figure(chart: Chart, data: pd.DataFrame, width: float = 6.9) -> Figure:
+    height = 0.9 + 0.3 * min(len(data), MOST_BARS) if chart.kind == "bars" else 2.7
+    figure = Figure((width, max(height, 1.8)), layout="constrained")
+    draw_chart(figure, chart, data)
+    return figure
+
+
+def draw_chart(figure: Figure, chart: Chart, data: pd.DataFrame) -> Axes:
+    with house_style():
+        figure.clear()
+        axes = figure.add_subplot()
+        (_bars if chart.kind == "bars" else _points)(axes, chart, data)
+        if len(chart.series) > 1:
+            figure.legend(loc="outside upper left", ncols=min(len(chart.series), 2 if figure.get_figwidth() < 5 else 4))
+    return axes
+
+
+def _points(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
+    x = data[chart.x.name].to_numpy(float)
+    for series, color in zip(chart.series, SERIES, strict=False):
+        y = data[series.name].to_numpy(float)
+        y = np.maximum(y, 1e-16) if chart.log_y else y
+        if chart.kind == "scatter" and chart.color_by:
+            dots = axes.scatter(x, y, 22, data[chart.color_by.name], cmap="viridis", linewidths=0)
+            axes.figure.colorbar(dots, ax=axes, format=PLAIN).set_label(_wrapped(chart.color_by.heading))
+        elif chart.kind == "scatter":
+            axes.scatter(x, y, 20, color, alpha=0.8, linewidths=0, label=series.label)
+        else:
+            style = "steps-post" if chart.kind == "steps" else "default"
+            marker = "o" if len(x) <= 30 else ""
+            axes.plot(x, y, color=color, drawstyle=style, marker=marker, markersize=3, label=series.label)
+    if chart.diagonal:
+        axes.axline((0, 0), slope=1, color=MUTED, linewidth=0.8, linestyle="--")
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=chart.x.digits == 0, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(PLAIN)
+    if chart.log_y:
+        axes.set_yscale("log")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0e}") if chart.log_y else PLAIN)
+    axes.set(xlabel=chart.x.heading, ylabel=_wrapped(chart.y_label))
+    axes.grid()
+
+
+def _bars(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
+    data = data.head(MOST_BARS)
+    thickness = 0.8 / len(chart.series)
+    for index, (series, color) in enumerate(zip(chart.series, SERIES, strict=False)):
+        places = np.arange(len(data)) - 0.4 + thickness * (index + 0.5)
+        axes.barh(places, data[series.name], thickness, color=color, label=series.label)
+    names = [name if len(name) <= 34 else name[:33] + "…" for name in data[chart.x.name].astype(str)]
+    axes.set_yticks(np.arange(len(data)), names)
+    axes.set(xlabel=chart.y_label, ylim=(len(data) - 0.4, -0.6))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(PLAIN)
+    axes.axvline(0, color=MUTED, linewidth=0.8)
+    axes.grid(axis="x")
+
+
+def _wrapped(label: str) -> str:
+    return label.replace(" (", "\n(", 1) if len(label) > 24 and " (" in label else textwrap.fill(label, 28)

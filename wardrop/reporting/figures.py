@@ -1,0 +1,69 @@
+"""What printed maps and charts share: fonts, and text that is never read as mathematics."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from io import BytesIO
+from pathlib import Path
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from wardrop.reporting.palette import INK, MUTED, RULE
+
+# Fonts that come with Windows, macOS or Linux and cover the scripts that DejaVu Sans lacks.
+FALLBACK_FONTS = (
+    "Leelawadee UI, Tahoma, Nirmala UI, Microsoft YaHei, Yu Gothic, Malgun Gothic, Thonburi, PingFang SC, "
+    "Hiragino Sans GB, Arial Unicode MS, Noto Sans Thai, Noto Sans Arabic, Noto Sans Devanagari, Noto Sans Bengali, "
+    "Noto Sans CJK SC, Noto Sans CJK JP, Noto Sans SC, WenQuanYi Micro Hei, WenQuanYi Zen Hei, Droid Sans Fallback, "
+    "Loma, Garuda, FreeSerif"
+)
+
+# A fallback font with no bold face is no fault of the user's.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+
+
+@cache
+def font_families() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in FALLBACK_FONTS.split(", ") if name in installed)]
+
+
+def own_font_folder() -> str:
+    """Matplotlib's copy of DejaVu Sans, which is there on every system."""
+    return str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    style = {
+        "font.family": font_families(),
+        "font.size": 8.5,
+        "text.parse_math": False,
+        "text.usetex": False,
+        "text.color": INK,
+        "axes.labelcolor": INK,
+        "axes.edgecolor": MUTED,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "grid.color": RULE,
+        "grid.linewidth": 0.5,
+        "xtick.color": MUTED,
+        "ytick.color": MUTED,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
+def figure_bytes(figure: Figure, ending: str, dpi: int = 200) -> bytes:
+    buffer = BytesIO()
+    with house_style():
+        figure.savefig(buffer, format=ending, dpi=dpi)
+    return buffer.getvalue()

@@ -1,0 +1,129 @@
+"""A map for paper: title, legend, scale bar, north arrow and credit."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch, Polygon, Rectangle
+from matplotlib.path import Path
+
+from wardrop.reporting.figures import house_style
+from wardrop.reporting.labels import place_labels
+from wardrop.reporting.palette import INK, MUTED, PAPER, RULE
+from wardrop.reporting.scene import Drawing, LegendEntry, Pen, Scene
+
+# Landscape, in inches.
+PAPERS = {"A5": (8.27, 5.83), "A4": (11.69, 8.27), "A3": (16.54, 11.69), "A2": (23.39, 16.54), "A1": (33.11, 23.39)}
+PAPERS |= {"Letter": (11.0, 8.5), "Tabloid": (17.0, 11.0)}
+MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
+# Everything is laid out in points; a screen pixel is this many.
+PIXEL = 0.7
+LEGEND_WIDTH, LEGEND_LINE, LEGEND_LETTERS = 122, 11.5, 21
+LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+
+
+def map_figure(scene: Scene, inches: tuple[float, float], *, subtitle: str | None = None, notice: str = "") -> Figure:
+    """With a `subtitle` the map is a page of its own; without, it is a picture for a report."""
+    with house_style():
+        figure = Figure(inches, dpi=72)
+        width, height = 72 * inches[0], 72 * inches[1]
+        page = _axes(figure, 0, 0, width, height)
+        margin, top = (0.5, 0.5) if subtitle is None else (24, 68)
+        if subtitle is not None:
+            page.text(margin, height - 36, scene.title, size=16, weight="bold")
+            page.text(margin, height - 54, ". ".join(filter(None, [subtitle, scene.caption])), size=9, color=MUTED)
+            page.text(margin, 10, notice, color="#b3261e")
+        wide, high = width - 2 * margin - LEGEND_WIDTH, height - margin - top
+        _draw_map(_axes(figure, margin, margin, wide, high), scene, wide, high)
+        page.add_patch(Rectangle((margin, margin), wide, high, facecolor=PAPER, edgecolor=RULE, linewidth=1))
+        _draw_legend(page, scene, margin + wide + 10, height - top - 8)
+    return figure
+
+
+def _axes(figure: Figure, left: float, bottom: float, wide: float, high: float) -> Axes:
+    width, height = 72 * figure.get_size_inches()
+    axes = figure.add_axes((left / width, bottom / height, wide / width, high / height))
+    axes.set(xlim=(0, wide), ylim=(0, high), autoscale_on=False)
+    axes.set_axis_off()
+    return axes
+
+
+def _draw_map(axes: Axes, scene: Scene, wide: float, high: float) -> None:
+    west, south, east, north = scene.bounds
+    scale = 0.92 * min(wide / max(east - west, 1e-9), high / max(north - south, 1e-9))
+    shift = np.array([wide, high]) / 2 - scale * np.array([west + east, south + north]) / 2
+    shown = [drawing for drawing in scene.drawings if drawing.layer.visible]
+    for level, drawing in enumerate(shown):
+        _draw_layer(axes, drawing, scale, shift, level)
+    top = len(shown)
+    labels = [(anchor * scale + shift, text) for drawing in shown for anchor, text in drawing.labels()]
+    texts = [axes.text(0, 0, textwrap.fill(text, 24), size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=top) for _, text in labels]
+    boxes = [(at[0], at[1], *(text.get_window_extent().size + 4)) for (at, _), text in zip(labels, texts, strict=True)]
+    furniture = [(0, 0, wide, 14), (0, 0, wide / 4 + 10, 28), (wide - 28, high - 42, wide, high)]
+    for text, place in zip(texts, place_labels(boxes, wide, high, furniture), strict=True):
+        text.set(position=place or (0, 0), visible=place is not None)
+    if bar := scene.plane.scale_bar((south + north) / 2, wide / 4 / scale):
+        end = 10 + bar[0] * scale
+        axes.plot([10, 10, end, end], [14, 10, 10, 14], color=INK, linewidth=1, zorder=top)
+        axes.text((10 + end) / 2, 14, bar[1], size=7.5, ha="center", zorder=top)
+        x, y = wide - 15, high - 36
+        axes.add_patch(Polygon([(x, y + 18), (x + 5, y), (x, y + 4), (x - 5, y)], color=INK, linewidth=0, zorder=top))
+        axes.text(x, y + 21, "N", size=8, ha="center", zorder=top)
+    axes.text(wide - 4, 4, scene.credit, size=6.5, color=MUTED, ha="right", zorder=top)
+
+
+def _draw_layer(axes: Axes, drawing: Drawing, scale: float, shift: np.ndarray, level: int) -> None:
+    dots, lines, rings = drawing.shapes.dots, drawing.shapes.lines, drawing.shapes.rings
+    for pen, runs in drawing.batches(rings):
+        outlines = [Path(ring, closed=True) for ring in rings.split(rings.points * scale + shift, runs)]
+        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), zorder=level, **_area_style(pen)))
+    points = lines.points * scale + shift
+    for pen, runs in drawing.batches(lines):
+        moved = points + lines.right * pen.offset * PIXEL if pen.offset else points
+        batch = LineCollection(lines.split(moved, runs), zorder=level, joinstyle="round", **_line_style(pen))
+        batch.set_capstyle("butt" if pen.dashed else "round")
+        axes.add_collection(batch, autolim=False)
+    for pen, runs in drawing.batches(dots):
+        axes.plot(*(dots.points[runs] * scale + shift).T, zorder=level, **_dot_style(pen))
+
+
+def _line_style(pen: Pen) -> dict:
+    return {"color": pen.color, "linewidth": pen.width * PIXEL, "linestyle": (0, (1.5, 1)) if pen.dashed else "-"}
+
+
+def _dot_style(pen: Pen) -> dict:
+    fill, edge = (pen.color, "white") if pen.fill else ("white", pen.color)
+    return {"linestyle": "", "marker": MARKERS[pen.marker], "ms": pen.width * PIXEL, "mfc": fill, "mec": edge, "mew": 0.7}
+
+
+def _area_style(pen: Pen) -> dict:
+    return {"facecolor": (pen.color, pen.fill), "edgecolor": pen.color, "linewidth": 0.5}
+
+
+def _draw_legend(page: Axes, scene: Scene, x: float, y: float) -> None:
+    def write(text: str, left: float, letters: int, **style: str) -> float:
+        wrapped = textwrap.fill(text, letters)
+        page.text(left, y + 4, wrapped, size=7.5, va="top", **style)  # type: ignore[arg-type]
+        return LEGEND_LINE + 9 * wrapped.count("\n")
+
+    for drawing in reversed(scene.drawings):
+        for title, entries in drawing.legend() if drawing.layer.visible else []:
+            if len(entries) > 1:
+                y -= write(title, x, LEGEND_LETTERS + 1, weight="bold")
+            for entry in entries:
+                spare = max(entry.pen.width * PIXEL - LEGEND_LINE + 2, 0) / 2 if entry.symbol != "area" else 0
+                y -= spare
+                _draw_sample(page, entry, x, y)
+                y -= spare + write(entry.label, x + 24, LEGEND_LETTERS)
+            y -= 6
+
+
+def _draw_sample(page: Axes, entry: LegendEntry, x: float, y: float) -> None:
+    if entry.symbol == "line":
+        page.plot([x, x + 18], [y, y], solid_capstyle="butt", **_line_style(entry.pen))
+    elif entry.symbol == "dot":
+        page.plot([x + 9], [y], **_dot_style(entry.pen))
+    else:
+        page.add_patch(Rectangle((x, y - 4), 18, 8, **_area_style(entry.pen)))

@@ -1,0 +1,154 @@
+"""What a report says, as blocks that the PDF and the HTML file both lay out."""
+
+import datetime
+import re
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+from wardrop.network.model import describe
+from wardrop.network.result import Chart, MapView, Result, Table
+from wardrop.network.study import Study
+from wardrop.optimization.registry import MODELS
+from wardrop.progress import Monitor
+from wardrop.reporting.cells import aligned, cell_text
+from wardrop.reporting.charts import chart_figure
+from wardrop.reporting.figures import figure_bytes
+from wardrop.reporting.palette import ACCENT, INK, MUTED, RULE
+from wardrop.reporting.printed_map import map_figure
+from wardrop.reporting.scene import Cartographer
+from wardrop.reporting.study_maps import NETWORK_MAP, PROJECTS_MAP
+from wardrop.version import VERSION
+from wardrop.wording import counted, number
+
+MAP_INCHES = (6.93, 4.3)
+STATUS_WORDS = {"warning": "Warning", "defaulted": "Default", "repaired": "Repaired", "dropped": "Left out", "read": "Read"}
+
+
+class Report:
+    def __init__(self, study: Study, results: Sequence[Result], monitor: Monitor) -> None:
+        self.study, self.monitor = study, monitor
+        self.blocks: list[dict[str, Any]] = []
+        self.pictures: dict[str, bytes] = {}
+        self._cartographer = Cartographer()
+        # With one question to answer, its own first page is the summary.
+        if sum(map(is_decision, results)) > 1:
+            self._add("heading", level=1, text="In brief")
+            for result in filter(is_decision, results):
+                self._answer(result, level=2)
+            self._add("page")
+        for result in results:
+            self._section(result)
+            self._add("page")
+        self._annex(results)
+
+    def content(self) -> dict[str, Any]:
+        info, today = self.study.info, datetime.date.today()
+        return {
+            "title": info.name,
+            "subtitle": f"Transport planning report, {today.day} {today:%B %Y}",
+            "footer": " · ".join(filter(None, [info.name, info.credit, f"Made with Wardrop {VERSION}"])),
+            "colors": [INK, MUTED, RULE, ACCENT],
+            "blocks": self.blocks,
+        }
+
+    def _add(self, kind: str, **content: Any) -> None:
+        self.blocks.append({"kind": kind, **content})
+
+    def _answer(self, result: Result, level: int) -> None:
+        self._add("heading", level=level, text=result.heading)
+        if notice := self.study.out_of_date_notice(result):
+            self._add("warning", text=notice)
+        if result.figures:
+            tiles = [{"label": f.label, "value": f.number, "unit": f.unit} for f in result.figures]
+            self._add("figures", figures=tiles)
+        for sentence in result.summary:
+            self._add("paragraph", text=sentence)
+        for warning in result.warnings:
+            self._add("warning", text=warning)
+
+    def _section(self, result: Result) -> None:
+        self._answer(result, level=1)
+        for view in result.maps[:1]:
+            self._map(view, result)
+        for chart in result.charts:
+            if not chart.in_annex:
+                self._chart(chart, result)
+        for table in result.tables.values():
+            if table.report_rows and len(table.data):
+                self._result_table(table)
+        for view in result.maps[1:]:
+            self._map(view, result)
+
+    def _annex(self, results: Sequence[Result]) -> None:
+        study, counts = self.study, self.study.counts()
+        self._add("heading", level=1, text="Annex: data and method")
+        sizes = ", ".join(counted(round(counts[name]), name[:-1]) for name in counts)
+        self._add("note", text=f"The study has {sizes}. Coordinate system: {_crs_name(study)}.")
+        if not results and len(study.links):
+            self._map(PROJECTS_MAP if len(study.projects) else NETWORK_MAP, None)
+        if study.findings:
+            order = list(STATUS_WORDS)
+            found = sorted(study.findings, key=lambda finding: order.index(finding.status))
+            rows = [[STATUS_WORDS[finding.status], finding.text] for finding in found]
+            self._table("Data as imported, and defaults", ["Kind", "Finding"], rows, [False, False])
+        for result in results:
+            self._add("heading", level=2, text=f"{result.heading}: assumptions")
+            self._add("bullets", items=result.assumptions)
+            self._settings(result)
+            for chart in result.charts:
+                if chart.in_annex:
+                    self._chart(chart, result)
+
+    def _settings(self, result: Result) -> None:
+        if result.model not in MODELS:
+            return
+        infos = [i for i in describe(MODELS[result.model].settings) if i.name in result.settings and i.scope != "run"]
+        rows = [[i.label, i.show(result.settings[i.name]), self.study.info.fill(i.unit)] for i in infos]
+        words = [word for info in infos if result.settings[info.name] != info.default for word in info.words(result.settings[info.name])]
+        command = shlex.join(["wardrop", result.model, "STUDY", *words])
+        when = result.created[:16].replace("T", " at ")
+        seconds = f" in {number(result['seconds'], 2)} s" if "seconds" in result.values else ""
+        caption = f"Run on {when}{seconds}. To repeat it, with other settings at their defaults: {command}"
+        self._table(f"{result.heading}: settings", ["Setting", "Value", "Unit"], rows, [False] * 3, caption)
+
+    def _map(self, view: MapView, result: Result | None) -> None:
+        self.monitor.step(f"Drawing {view.title}")
+        scene = self._cartographer.scene(self.study, view, result)
+        self._picture(scene.title, scene.caption, "png", figure_bytes(map_figure(scene, MAP_INCHES), "png", 240))
+
+    def _chart(self, chart: Chart, result: Result) -> None:
+        figure = chart_figure(chart, result.tables[chart.table].data)
+        self._picture(chart.title, "", "png", figure_bytes(figure, "png", 220))
+
+    def _picture(self, title: str, caption: str, ending: str, content: bytes) -> None:
+        file = f"{len(self.pictures)}.{ending}"
+        self.pictures[file] = content
+        self._add("picture", title=title, caption=caption, file=file)
+
+    def _result_table(self, table: Table) -> None:
+        data = table.data.head(table.report_rows)
+        columns = [aligned(column, data[column.name]) for column in table.columns]
+        cells = {column: [cell_text(value, column) for value in data[column.name]] for column in columns}
+        cells = {column: texts for column, texts in cells.items() if any(texts)}
+        headings = [f"{column.label}\n{column.unit}".strip() for column in cells]
+        rest = f"The first {len(data)} of {len(table.data):,} rows. The study holds them all."
+        rows = [list(row) for row in zip(*cells.values(), strict=True)]
+        numeric = [column.kind == "number" for column in cells]
+        self._table(table.title, headings, rows, numeric, rest if len(data) < len(table.data) else "")
+
+    def _table(self, title: str, headings: list[str], rows: list[list[str]], numeric: list[bool], caption: str = "") -> None:
+        widest = max(range(len(headings)), key=lambda at: max((len(row[at]) for row in rows), default=0))
+        # A very long word may break anywhere, or it would run over its neighbours.
+        rows = [[re.sub(r"(\S{22})(?=\S{4})", "\\1\u200b", cell) for cell in row] for row in rows]
+        self._add("table", title=title, headings=headings, rows=rows, numeric=numeric, widest=widest, caption=caption)
+
+
+def is_decision(result: Result) -> bool:
+    return result.model not in MODELS or MODELS[result.model].decides
+
+
+def _crs_name(study: Study) -> str:
+    if study.crs is None:
+        return "none"
+    return str(study.crs.name if study.crs.name != "unknown" else "a local projection")

@@ -1,0 +1,194 @@
+"""A map's layers with every colour, width and legend entry worked out. All three map outputs draw from this."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from wardrop.network.connectivity import Ints
+from wardrop.network.geometry import Points
+from wardrop.network.result import Layer, MapClass, MapView, Result, Table
+from wardrop.network.study import Study
+from wardrop.reporting.cells import cell_text
+from wardrop.reporting.palette import COLORS, SOLID
+from wardrop.reporting.plane import Bounds, Plane, round_down
+from wardrop.reporting.shapes import Runs, Shapes
+from wardrop.reporting.study_maps import base_layers, study_table
+from wardrop.wording import number
+
+THINNEST, SMALLEST_DOT, CASING, GAP = 0.75, 5.0, 3.0, 0.3
+AREA_OPACITY = 0.55
+MOST_LABELS = 60
+
+Symbol = Literal["line", "dot", "area"]
+
+
+@dataclass(frozen=True)
+class Pen:
+    """`offset` is in pixels to the right of a line's direction."""
+
+    color: str
+    width: float
+    offset: float = 0.0
+    dashed: bool = False
+    fill: float = 1.0
+    marker: str = "circle"
+
+
+@dataclass(frozen=True)
+class LegendEntry:
+    label: str
+    symbol: Symbol
+    pen: Pen
+
+
+@dataclass
+class Drawing:
+    """One layer. `kind` is each row's class, or -1 for a row that is not drawn."""
+
+    layer: Layer
+    table: Table
+    shapes: Shapes
+    kind: Ints
+    largest: float
+    side: int
+    is_base: bool
+
+    @cached_property
+    def width(self) -> np.ndarray:
+        """In steps of a quarter pixel, so that features can be drawn in batches."""
+        own = np.array([entry.width or self.layer.width for entry in self.layer.classes])[self.kind]
+        if self.layer.width_by is None:
+            return np.asarray(own)
+        return self._width_of(np.nan_to_num(np.abs(self.table.data[self.layer.width_by].to_numpy(float))))
+
+    @cached_property
+    def symbol(self) -> Symbol:
+        drawn = {"line": self.shapes.lines, "area": self.shapes.rings, "dot": self.shapes.dots}
+        return max(drawn, key=lambda symbol: (self.kind[drawn[symbol].row] >= 0).sum())  # type: ignore[return-value]
+
+    def batches(self, runs: Runs) -> Iterator[tuple[Pen, Ints]]:
+        """Runs that share a pen, from the bottom up. Casings come first; large dots lie under small ones."""
+        table = pd.DataFrame({"kind": self.kind[runs.row], "width": self.width[runs.row]})
+        groups = table[table["kind"] >= 0].groupby(["kind", "width"]).groups.items()
+        pens = [(self.pen(self.layer.classes[kind], width), np.asarray(rows)) for (kind, width), rows in groups]
+        if runs is self.shapes.dots:
+            pens.sort(key=lambda batch: -batch[0].width)
+        if self.layer.cased and runs is self.shapes.lines:
+            yield from ((Pen("#ffffff", pen.width + CASING, pen.offset), rows) for pen, rows in pens)
+        yield from pens
+
+    def pen(self, entry: MapClass, width: float) -> Pen:
+        offset = self.side * (width / 2 + GAP) if self.layer.side_by_side else 0.0
+        fill = 0.0 if entry.hollow else AREA_OPACITY if self.symbol == "area" and entry.color not in SOLID else 1.0
+        return Pen(COLORS[entry.color], width, offset, entry.dashed, fill, entry.marker)
+
+    def legend(self) -> list[tuple[str, list[LegendEntry]]]:
+        """Headed groups of entries: the classes in use (all, for a scale of numbers), then the widths."""
+        layer, symbol = self.layer, self.symbol
+        is_scale = any(entry.below is not None for entry in layer.classes)
+        sample = {"line": 4.0, "dot": 10.0, "area": 1.0}[symbol]
+        entries = [
+            LegendEntry(entry.label, symbol, self.pen(entry, sample if layer.width_by else entry.width or layer.width))
+            for index, entry in enumerate(layer.classes)
+            if is_scale or (self.kind == index).any()
+        ]
+        groups = [(layer.title, entries)]
+        if layer.width_by and self.largest > 0:
+            top = round_down(self.largest)
+            sizes = [
+                LegendEntry(number(value), symbol, Pen(COLORS["main road"], float(self._width_of(np.array(value)))))
+                for value in (top, round_down(top / 2), round_down(top / 5))
+            ]
+            groups.append((self.table.column(layer.width_by).heading, sizes))
+        return groups
+
+    def labels(self) -> list[tuple[Points, str]]:
+        if self.layer.label_by is None:
+            return []
+        labelled = [index for index, entry in enumerate(self.layer.classes) if entry.labelled]
+        rows = np.flatnonzero(np.isin(self.kind, labelled))[:MOST_LABELS]
+        names, column = self.table.data[self.layer.label_by], self.table.column(self.layer.label_by)
+        anchors = [(self.shapes.anchor(row), cell_text(names.iloc[row], column)) for row in rows]
+        return [(anchor, text) for anchor, text in anchors if anchor is not None and text]
+
+    def details(self, row: int) -> list[tuple[str, str]]:
+        columns = map(self.table.column, self.layer.tooltip)
+        pairs = [(column.heading, cell_text(self.table.data[column.name].iloc[row], column)) for column in columns]
+        return [pair for pair in pairs if pair[1]]
+
+    def _width_of(self, values: np.ndarray) -> np.ndarray:
+        share = values / self.largest if self.largest > 0 else np.zeros_like(values)
+        if self.symbol == "dot":
+            return np.asarray(np.maximum(np.round(self.layer.width * np.sqrt(share)), SMALLEST_DOT))
+        return np.asarray(np.maximum(np.round(4 * self.layer.width * share) / 4, THINNEST))
+
+
+@dataclass(frozen=True)
+class Scene:
+    title: str
+    caption: str
+    credit: str
+    plane: Plane
+    bounds: Bounds
+    drawings: list[Drawing]
+
+
+@dataclass
+class Cartographer:
+    """Makes scenes, and keeps projected shapes for as long as their tables stay the same."""
+
+    _kept: dict[tuple[bool, str], tuple[object, Table, Shapes]] = field(default_factory=dict)
+    _plane: Plane | None = None
+
+    def scene(self, study: Study, view: MapView, result: Result | None = None, frame: str | None = None) -> Scene:
+        plane = Plane.of(study)
+        if plane != self._plane:
+            self._plane, self._kept = plane, {}
+        frame = frame or view.frame
+        drawings = [self._drawing(study, None, layer, frame, is_base=True) for layer in base_layers(study)]
+        roads = drawings[-1]
+        drawings += [self._drawing(study, result, layer, frame, is_base=False) for layer in view.layers]
+        # Areas would hide the roads, so they go under them.
+        drawings.sort(key=lambda drawing: drawing.symbol != "area")
+        drawings = [drawing for drawing in drawings if (drawing.kind >= 0).any()]
+        shown = [roads, *(drawing for drawing in drawings if drawing.layer.visible and not drawing.is_base)]
+        boxes = np.array([box for drawing in shown if (box := drawing.shapes.bounds(drawing.kind >= 0))] or [(0, 0, 1, 1)])
+        bounds = (boxes[:, 0].min(), boxes[:, 1].min(), boxes[:, 2].max(), boxes[:, 3].max())
+        title = f"{view.title}: {frame}" if frame else view.title
+        credit = "Sketch: positions are not real" if study.info.schematic else study.info.credit
+        return Scene(title, view.caption, credit, plane, bounds, drawings)
+
+    def _drawing(self, study: Study, result: Result | None, layer: Layer, frame: str, *, is_base: bool) -> Drawing:
+        own = result.tables.get(layer.table) if result else None
+        source: object = own or study.tables.get(layer.table, study.tables)
+        key = (own is None, layer.table)
+        kept = self._kept.get(key)
+        if kept is None or kept[0] is not source:
+            table = own or study_table(study, layer.table)
+            assert self._plane is not None
+            kept = self._kept[key] = source, table, Shapes.of(table.data.geometry.to_numpy(), self._plane)
+        _, table, shapes = kept
+        kind = classify(layer, table.data)
+        sizes = table.data[layer.width_by][kind >= 0].abs() if layer.width_by else pd.Series([0.0])
+        if layer.frame_by:
+            kind[(table.data[layer.frame_by] != frame).to_numpy()] = -1
+        side = -1 if study.info.drive_on_left else 1
+        return Drawing(layer, table, shapes, kind, float(np.nan_to_num(sizes.max())), side, is_base)
+
+
+def classify(layer: Layer, data: pd.DataFrame) -> Ints:
+    values = data[layer.color_by] if layer.color_by else pd.Series(0, index=data.index)
+    kind = np.full(len(data), -1)
+    for index, entry in enumerate(layer.classes):
+        if entry.value is not None:
+            fits = values == entry.value
+        else:
+            fits = values.notna() if entry.below is None else values < entry.below
+        kind[fits.to_numpy(bool, na_value=False) & (kind < 0)] = index
+    for column, value in layer.without.items():
+        kind[(data[column] == value).to_numpy()] = -1
+    return kind

@@ -1,0 +1,121 @@
+"""The maps and tables of a study's inputs, described in the same way as a result's."""
+
+import geopandas as gpd
+
+from wardrop.network.geometry import merged_lines
+from wardrop.network.result import Layer, MapClass, MapView, Table
+from wardrop.network.road_classes import class_keys, default_road_classes
+from wardrop.network.schema import CONNECTOR, COST, PROJECT, SCHEMAS
+from wardrop.network.study import Study
+
+RANK = "_rank"
+RANKS = {
+    "major road": ("motorway", "motorway_link", "trunk", "trunk_link"),
+    "main road": ("primary", "primary_link", "secondary", "secondary_link", "other"),
+    CONNECTOR: (CONNECTOR,),
+}
+LINK_TIP = ["link_id", "name", "from_node", "to_node", "length", "free_flow_time", "capacity", "lanes"]
+BACKDROP_COLORS = {"water": "water", "built-up area": "land", "park": "green"}
+
+ROADS = Layer(
+    title="Roads",
+    table="links",
+    classes=[
+        MapClass(label="Local road", color="minor road", value="minor road", width=0.9),
+        MapClass(label="Main road", color="main road", value="main road", width=1.5),
+        MapClass(label="Motorway or trunk road", color="major road", value="major road", width=2.2),
+    ],
+    color_by=RANK,
+    tooltip=LINK_TIP,
+)
+CONNECTORS = Layer(
+    title="Zone connectors",
+    table="links",
+    classes=[MapClass(label="Zone connector", color="connector", value=CONNECTOR)],
+    color_by=RANK,
+    tooltip=LINK_TIP,
+    visible=False,
+)
+NODES = Layer(
+    title="Nodes", table="nodes", classes=[MapClass(label="Node", color="node")], width=4, tooltip=["node_id"], visible=False
+)
+ZONES = Layer(
+    title="Zones",
+    table="zones",
+    classes=[MapClass(label="Zone", color="zone", hollow=True)],
+    width=7,
+    tooltip=["zone_id", "population", "jobs"],
+    visible=False,
+)
+CANDIDATES = Layer(
+    title="Candidate projects",
+    table="project_list",
+    classes=[MapClass(label="Candidate project", color="candidate", labelled=True)],
+    width=4,
+    cased=True,
+    label_by="project",
+    tooltip=["project", "cost"],
+)
+ZONE_TRIPS = Layer(
+    title="Zone trips",
+    table="zone_trips",
+    classes=[MapClass(label="Trips leaving a zone", color="kind 1")],
+    width=22,
+    width_by="leaving",
+    tooltip=["zone_id", "leaving", "arriving"],
+)
+
+NETWORK_MAP = MapView(name="network", title="Road network", layers=[CONNECTORS, NODES])
+DEMAND_MAP = MapView(
+    name="demand", title="Zones and demand", layers=[ZONES.model_copy(update={"visible": True}), CONNECTORS, ZONE_TRIPS]
+)
+PROJECTS_MAP = MapView(name="projects", title="Candidate projects", layers=[CANDIDATES, NODES])
+STUDY_MAPS = [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP]
+
+
+def base_layers(study: Study) -> list[Layer]:
+    """What lies under every map."""
+    backdrop = [
+        Layer(
+            title=name,
+            table="backdrop",
+            classes=[MapClass(label=name, color=BACKDROP_COLORS.get(name.casefold(), "reference"), value=name)],
+            color_by="layer",
+        )
+        for name in study.tables["backdrop"]["layer"].unique()
+    ]
+    return [*backdrop, ROADS]
+
+
+def study_table(study: Study, name: str) -> Table:
+    """One of the study's tables, or one that is derived from them for drawing."""
+    if name == "project_list":
+        return Table(title="Projects", columns=study.info.columns([PROJECT, COST]), data=_project_list(study))
+    if name == "zone_trips":
+        trips = SCHEMAS["demand"].column("trips")
+        ends = [trips.model_copy(update={"name": end, "label": f"Trips {end}"}) for end in ("leaving", "arriving")]
+        columns = [SCHEMAS["zones"].column(name) for name in ("zone_id", "population", "jobs")]
+        return Table(title="Trips by zone", columns=[*columns, *ends], data=_zone_trips(study))
+    data = study.table(name)
+    if name == "links":
+        ranks = {key: rank for rank, keys in RANKS.items() for key in keys}
+        data[RANK] = class_keys(data["road_class"], default_road_classes()).map(ranks).fillna("minor road")
+    return Table(title=SCHEMAS[name].title, columns=study.info.columns(SCHEMAS[name].columns), data=data)
+
+
+def _project_list(study: Study) -> gpd.GeoDataFrame:
+    rows = study.projects
+    costs = rows.groupby("project", sort=False)["cost"].sum().reset_index()
+    return gpd.GeoDataFrame(costs, geometry=merged_lines(rows.geometry, rows["project"]), crs=study.crs)
+
+
+def _zone_trips(study: Study) -> gpd.GeoDataFrame:
+    zones, demand = study.zones, study.demand
+    table = zones[["zone_id", "population", "jobs"]].assign(
+        **{
+            name: demand.groupby(end)["trips"].sum().reindex(zones["zone_id"], fill_value=0.0).to_numpy()
+            for name, end in (("leaving", "origin"), ("arriving", "destination"))
+        }
+    )
+    centres = study.nodes.drop_duplicates("node_id").set_index("node_id").geometry.reindex(zones["node_id"])
+    return gpd.GeoDataFrame(table, geometry=centres.to_numpy(), crs=study.crs)
