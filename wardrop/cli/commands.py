@@ -9,6 +9,7 @@ from wardrop import api
 from wardrop.cli.console import answer, progress_monitor
 from wardrop.cli.flags import given, options_for
 from wardrop.examples.catalogue import EXAMPLES, example_study
+from wardrop.network.findings import STATUS_WORDS
 from wardrop.network.model import Model
 from wardrop.network.readers.options import ImportOptions
 from wardrop.network.study import Study
@@ -84,7 +85,7 @@ def _model_command(model: Model) -> click.Command:
 def _save_new(study: Study, path: Path, as_json: bool) -> None:
     save_study(study, path)
     counts, findings = study.counts(), study.findings
-    lines = [f"{finding.status.capitalize()}: {finding.text}" for finding in findings]
+    lines = [f"{STATUS_WORDS[finding.status]}: {finding.text}" for finding in findings]
     lines.append(f"Saved {path}: {', '.join(counted(count, name[:-1]) for name, count in counts.items())}.")
     listed = [finding.model_dump(include={"status", "kind", "text", "count"}) for finding in findings]
     warnings = [finding.text for finding in findings if finding.status != "read"]

@@ -8,6 +8,8 @@ from pydantic import BaseModel
 
 Status = Literal["read", "defaulted", "repaired", "dropped", "warning"]
 
+STATUS_WORDS = {"warning": "Warning", "dropped": "Left out", "repaired": "Repaired", "defaulted": "Default", "read": "Read"}
+
 # Enough to find the trouble on the map, while the count stays exact.
 MOST_IDS = 5000
 
@@ -22,6 +24,10 @@ class Finding(BaseModel, frozen=True):
     table: str = ""
     ids: tuple[str, ...] = ()
     points: tuple[tuple[float, float], ...] = ()
+
+
+def by_importance(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: list(STATUS_WORDS).index(finding.status))
 
 
 class Findings(list[Finding]):

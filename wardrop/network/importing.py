@@ -1,15 +1,17 @@
 """One import, from files to a checked study. Nothing is written here, so a failure leaves nothing half made."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from wardrop.network.checks import check_study
-from wardrop.network.model import SHARED
+from wardrop.network.model import SHARED, parse_settings
 from wardrop.network.projects import UNIT_COST
 from wardrop.network.readers.demand import read_demand
 from wardrop.network.readers.fields import check_choices_were_used
-from wardrop.network.readers.job import ImportJob, RoadNetwork
+from wardrop.network.readers.job import ImportJob, ImportPreview, RoadNetwork
 from wardrop.network.readers.limits import check_zones
 from wardrop.network.readers.links import read_roads
 from wardrop.network.readers.project_table import read_projects
@@ -17,10 +19,13 @@ from wardrop.network.readers.tntp import is_tntp, read_tntp_network
 from wardrop.network.study import Study
 from wardrop.network.trips import sort_trips, zone_nodes
 from wardrop.network.validation import validate
+from wardrop.errors import InputError
+from wardrop.network.readers.options import ImportOptions
+from wardrop.progress import Monitor
 from wardrop.wording import counted, number
 
 
-def run_import(job: ImportJob) -> Study:
+def run_import(job: ImportJob, base: Study | None = None) -> Study:
     options = job.options
     network = read_tntp_network(job) if is_tntp(options.network) else read_roads(job)
     sizes = f"{counted(len(network.links), 'link')} (one a direction) and {counted(len(network.nodes), 'node')}"
@@ -39,6 +44,14 @@ def run_import(job: ImportJob) -> Study:
     validate(study)
     check_study(study, job.findings)
     return replace(study, findings=tuple(job.findings))
+
+
+def preview_import(values: Mapping[str, Any], base: Study | None, monitor: Monitor) -> ImportPreview:
+    job = ImportJob(parse_settings(ImportOptions, {"network": "", **values}), monitor)
+    try:
+        return ImportPreview(run_import(job, base), job.previews)
+    except InputError as error:
+        return ImportPreview(None, job.previews, str(error))
 
 
 def _with_zones_and_demand(study: Study, network: RoadNetwork, job: ImportJob) -> Study:

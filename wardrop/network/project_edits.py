@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wardrop.errors import InputError
+from wardrop.network.connectivity import Ints
 from wardrop.network.findings import Findings
 from wardrop.network.geometry import point_array
 from wardrop.network.model import SHARED
@@ -25,14 +26,27 @@ LANE_SHARE = 0.5
 SPEED_UP = 1.25
 
 
-def add_link_project(study: Study, link_ids: Iterable[str], work: Work = "widen") -> tuple[Study, str]:
-    """One new project on these links, and its name."""
-    links = study.links[study.links["link_id"].isin(list(link_ids))]
+def add_link_project(study: Study, link_ids: Iterable[str], work: Work = "widen", name: str = "") -> tuple[Study, str]:
+    """A new project on these links, or more links for the project `name`. Returns its name too."""
+    projects = study.projects
+    own = projects[projects["project"] == name]
+    links = study.links[study.links["link_id"].isin(set(link_ids) - set(own["link_id"]))]
     if links.empty:
-        raise InputError("No link is selected. Click one on the map first.")
-    rows = link_project_rows(links, work)
-    name = free_name(study.projects["project"], f"{VERBS[work]} {place_name(links)}")
+        return study, name
+    rows = link_project_rows(links, work).assign(cost_estimated=own["cost_estimated"].any())
+    name = name or free_name(projects["project"], f"{VERBS[work]} {place_name(links)}")
     return with_rows(study, rows.assign(project=name)), name
+
+
+def with_other_direction(links: pd.DataFrame, rows: Ints) -> pd.Series:
+    """The ids of these links, and of any that run straight back."""
+    chosen = links.iloc[rows]
+    back = links.loc[links["from_node"].isin(chosen["to_node"]), ["link_id", "from_node", "to_node", "length"]].merge(
+        chosen[["from_node", "to_node", "length"]], left_on=["from_node", "to_node"], right_on=["to_node", "from_node"]
+    )
+    # Of several links back, the one as long as the chosen link is the same road.
+    back = back.assign(unlike=(back["length_x"] - back["length_y"]).abs()).sort_values("unlike", kind="stable")
+    return pd.concat([chosen["link_id"], back.drop_duplicates(["from_node_y", "to_node_y", "length_y"])["link_id"]])
 
 
 def link_project_rows(links: pd.DataFrame, work: Work) -> pd.DataFrame:
@@ -48,8 +62,8 @@ def link_project_rows(links: pd.DataFrame, work: Work) -> pd.DataFrame:
     return rows.assign(lanes=lanes + step, capacity=links["capacity"] * (1 + step * share))
 
 
-def add_road(study: Study, from_node: str, to_node: str) -> tuple[Study, str]:
-    """A new two-way road, as wide and as fast as a typical link at its ends, and its name."""
+def add_road(study: Study, from_node: str, to_node: str, *, both_ways: bool = True) -> tuple[Study, str]:
+    """A new road, as wide and as fast as a typical link at its ends, and its name."""
     links = study.links
     roads = links[(links["road_class"] != CONNECTOR) & (links["free_flow_time"] > 0) & np.isfinite(links["capacity"])]
     ends = [from_node, to_node]
@@ -70,7 +84,7 @@ def add_road(study: Study, from_node: str, to_node: str) -> tuple[Study, str]:
     for column in ("alpha", "beta"):
         rows[column] = like[column].mode().iloc[0]
     name = free_name(study.projects["project"], f"New road {from_node}-{to_node}")
-    return with_rows(study, rows.assign(project=name)), name
+    return with_rows(study, rows.head(1 + both_ways).assign(project=name)), name
 
 
 def rename_project(study: Study, name: str, new_name: str) -> Study:

@@ -167,6 +167,9 @@ class Study:
             raise InputError(f"The study has no run named {quoted(name)}. {kept}")
         return self.results[name]
 
+    def inputs_only(self) -> "Study":
+        return replace(self, results={})
+
     def without_result(self, name: str) -> "Study":
         return replace(self, results={key: kept for key, kept in self.results.items() if key != name})
 

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
+from wardrop.network.findings import STATUS_WORDS, by_importance
 from wardrop.network.model import describe
 from wardrop.network.result import Chart, MapView, Result, Table
 from wardrop.network.study import Study
@@ -22,7 +23,6 @@ from wardrop.version import VERSION
 from wardrop.wording import counted, number
 
 MAP_INCHES = (6.93, 4.3)
-STATUS_WORDS = {"warning": "Warning", "defaulted": "Default", "repaired": "Repaired", "dropped": "Left out", "read": "Read"}
 
 
 class Report:
@@ -88,9 +88,7 @@ class Report:
         if not results and len(study.links):
             self._map(PROJECTS_MAP if len(study.projects) else NETWORK_MAP, None)
         if study.findings:
-            order = list(STATUS_WORDS)
-            found = sorted(study.findings, key=lambda finding: order.index(finding.status))
-            rows = [[STATUS_WORDS[finding.status], finding.text] for finding in found]
+            rows = [[STATUS_WORDS[finding.status], finding.text] for finding in by_importance(study.findings)]
             self._table("Data as imported, and defaults", ["Kind", "Finding"], rows, [False, False])
         for result in results:
             self._add("heading", level=2, text=f"{result.heading}: assumptions")

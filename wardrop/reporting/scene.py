@@ -56,6 +56,7 @@ class Drawing:
     largest: float
     side: int
     is_base: bool
+    of_result: bool
 
     @cached_property
     def width(self) -> np.ndarray:
@@ -177,7 +178,7 @@ class Cartographer:
         if layer.frame_by:
             kind[(table.data[layer.frame_by] != frame).to_numpy()] = -1
         side = -1 if study.info.drive_on_left else 1
-        return Drawing(layer, table, shapes, kind, float(np.nan_to_num(sizes.max())), side, is_base)
+        return Drawing(layer, table, shapes, kind, float(np.nan_to_num(sizes.max())), side, is_base, own is not None)
 
 
 def classify(layer: Layer, data: pd.DataFrame) -> Ints:

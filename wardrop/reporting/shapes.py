@@ -45,6 +45,22 @@ class Runs:
         size = np.maximum(np.hypot(*mean.T), 1e-9)
         return np.asarray(mean * (np.minimum(1 / size, LONGEST_MITRE) / size)[:, None])
 
+    @cached_property
+    def boxes(self) -> tuple[Points, Points]:
+        """Each run's least and greatest corner."""
+        if not self.row.size:
+            return self.points, self.points
+        return np.minimum.reduceat(self.points, self.starts[:-1]), np.maximum.reduceat(self.points, self.starts[:-1])
+
+    def touch(self, low: Points, high: Points) -> np.ndarray:
+        """Which runs' boxes overlap the box between these corners."""
+        least, most = self.boxes
+        return (least[:, 0] <= high[0]) & (most[:, 0] >= low[0]) & (least[:, 1] <= high[1]) & (most[:, 1] >= low[1])
+
+    def segments_of(self, runs: Ints) -> Ints:
+        counts = self.starts[runs + 1] - self.starts[runs] - 1
+        return np.asarray(np.repeat(self.starts[runs] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()))
+
     def split(self, points: Points, runs: Ints) -> list[Points]:
         return [points[self.starts[run] : self.starts[run + 1]] for run in runs]
 

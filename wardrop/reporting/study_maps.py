@@ -70,6 +70,7 @@ DEMAND_MAP = MapView(
     name="demand", title="Zones and demand", layers=[ZONES.model_copy(update={"visible": True}), CONNECTORS, ZONE_TRIPS]
 )
 PROJECTS_MAP = MapView(name="projects", title="Candidate projects", layers=[CANDIDATES, NODES])
+IMPORT_MAP = MapView(name="import", title="Preview", layers=[DEMAND_MAP.layers[0], CANDIDATES])
 STUDY_MAPS = [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP]
 
 

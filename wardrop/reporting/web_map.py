@@ -116,7 +116,7 @@ class _Content:
 
     def _layer(self, scene: Scene, drawing: Drawing, result: Result | None, frame: str) -> int:
         layer = drawing.layer
-        owner = result.key if result and not drawing.is_base and layer.table in result.tables else ""
+        owner = result.key if result and drawing.of_result else ""
         table = f"{owner}/{layer.table}"
         key = f"{table}/{layer.model_dump_json()}/{frame if layer.frame_by else ''}"
         if key not in self.layers:

@@ -8,7 +8,7 @@ import pandas as pd
 from wardrop.network.findings import Findings
 from wardrop.network.readers.options import ImportOptions
 from wardrop.network.road_classes import default_road_classes
-from wardrop.network.study import StudyInfo
+from wardrop.network.study import Study, StudyInfo
 from wardrop.progress import Monitor
 
 
@@ -21,6 +21,15 @@ class FilePreview:
     sample: pd.DataFrame = field(default_factory=pd.DataFrame)
     labels: dict[str, str] = field(default_factory=dict)
     fields: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class ImportPreview:
+    """The study, or the problem that stood in its way."""
+
+    study: Study | None
+    files: dict[str, FilePreview]
+    problem: str = ""
 
 
 @dataclass

@@ -43,3 +43,10 @@ def parse(text: pd.Series, mark: str) -> np.ndarray:
     """NaN where a value is not a number with this decimal mark."""
     plain = text.where(fits(text, mark), "nan").str.replace(OTHER_MARK[mark], "").str.replace(mark, ".")
     return plain.to_numpy(dtype=object).astype(float)
+
+
+def typed_number(text: str, kind: type = float) -> float | str:
+    """A number typed in the window, or the text if it is none. The window writes a thousand as 1,000."""
+    cell = tidy(pd.Series([text.strip()], dtype="str"))
+    value = float(parse(cell, evident_mark(cell) or ".")[0])
+    return text if np.isnan(value) else int(value) if kind is int and value.is_integer() else value

@@ -11,6 +11,11 @@ KM_PER_HOUR = {"km/h": 1.0, "mph": 1.609344}
 LENGTH_NAMES = {"km": "kilometres", "m": "metres", "mi": "miles", "ft": "feet"}
 TIME_NAMES = {"min": "minutes", "s": "seconds", "h": "hours"}
 DETECT = "detect"
+# These mean nothing when files are added to a study that has its network.
+NETWORK_ONLY = (
+    *("network", "nodes", "crs", "directions", "capacity_per", "capacity_period", "peak_share"),
+    *("two_way_values", "drive_on_left"),
+)
 
 
 class ImportOptions(Settings):

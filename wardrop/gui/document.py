@@ -1,0 +1,59 @@
+"""The open study, with its file and its history of edits."""
+
+from pathlib import Path
+
+from PyQt5.QtCore import QObject, pyqtSignal
+
+from wardrop.network.study import Study
+from wardrop.network.study_file import save_study
+
+# Studies share their unchanged tables, so a long history is cheap.
+MOST_UNDO_STEPS = 200
+
+
+class Document(QObject):
+    changed = pyqtSignal()
+    state_changed = pyqtSignal()
+
+    def __init__(self, study: Study, path: Path | None = None, *, is_saved: bool = True) -> None:
+        super().__init__()
+        self.study, self.path = study, path
+        self._saved = study if is_saved else None
+        self.undoable: list[tuple[str, Study]] = []
+        self.redoable: list[tuple[str, Study]] = []
+
+    @property
+    def is_modified(self) -> bool:
+        return self.study is not self._saved
+
+    def edit(self, label: str, study: Study) -> None:
+        self.undoable = [*self.undoable[1 - MOST_UNDO_STEPS :], (label, self.study)]
+        self.redoable = []
+        self._become(study)
+
+    def amend(self, study: Study) -> None:
+        """A change of settings, which is no step of its own to undo, and moves nothing on the map."""
+        self.study = study
+        self.state_changed.emit()
+
+    def undo(self) -> None:
+        self._travel(self.undoable, self.redoable)
+
+    def redo(self) -> None:
+        self._travel(self.redoable, self.undoable)
+
+    def save(self, path: Path) -> None:
+        save_study(self.study, path)
+        self.path, self._saved = path, self.study
+        self.state_changed.emit()
+
+    def _travel(self, source: list[tuple[str, Study]], target: list[tuple[str, Study]]) -> None:
+        if source:
+            label, study = source.pop()
+            target.append((label, self.study))
+            self._become(study)
+
+    def _become(self, study: Study) -> None:
+        self.study = study
+        self.changed.emit()
+        self.state_changed.emit()

@@ -1,0 +1,82 @@
+"""Choosing what to export."""
+
+from typing import Any
+
+from PyQt5.QtWidgets import QCheckBox, QDialog, QWidget
+
+from wardrop.gui.settings_form import SeveralField, form_layout
+from wardrop.gui.widgets import button, column, combo, label, refill, row
+from wardrop.gui.workspace import Workspace
+from wardrop.network.schema import SCHEMAS
+from wardrop.reporting.export import INPUTS, PAPER_NAMES, ExportOptions, chosen_results
+
+# The text, the file's ending, and which choices apply.
+KINDS = {
+    "report": ("Report (PDF)", ".pdf", ("runs", "paper")),
+    "html report": ("Report (one HTML file)", ".html", ("runs",)),
+    "web map": ("Interactive map (HTML)", ".html", ("runs",)),
+    "png": ("This map (PNG)", ".png", ("paper", "portrait")),
+    "pdf": ("This map (PDF)", ".pdf", ("paper", "portrait")),
+    "svg": ("This map (SVG)", ".svg", ("paper", "portrait")),
+    "xlsx": ("All tables (Excel workbook)", ".xlsx", ()),
+    "gpkg": ("All tables (GeoPackage)", ".gpkg", ()),
+    "csv": ("One table (CSV)", ".csv", ("table",)),
+    "geojson": ("One table (GeoJSON)", ".geojson", ("table",)),
+    "shp": ("One table (shapefile)", ".shp", ("table",)),
+}
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, kind: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export")
+        self.setMinimumWidth(440)
+        self.workspace = workspace
+        results = chosen_results(workspace.study, ExportOptions())
+        self.kind = combo((name, text) for name, (text, _, _) in KINDS.items())
+        self.runs = SeveralField({result.key: result.heading for result in results})
+        self.runs.set_value([result.key for result in results])
+        self.paper, self.table, self.portrait = combo(), combo(), QCheckBox("Portrait")
+        self._about, self._form = label(role="hint"), form_layout()
+        self._form.addRow("Format", self.kind)
+        for name, text in (("runs", "Runs"), ("table", "Table"), ("paper", "Paper"), ("portrait", " ")):
+            self._form.addRow(text, getattr(self, name))
+        self.export_button = button("Export…", self.accept, "primary")
+        self.setLayout(column(self._form, self._about, None, row(None, button("Cancel", self.reject), self.export_button), margin=14))
+        self.kind.setCurrentIndex(self.kind.findData(kind))
+        self.kind.currentIndexChanged.connect(lambda _: self._show_choices())
+        self._show_choices()
+
+    @property
+    def ending(self) -> str:
+        return KINDS[self.kind.currentData()][1]
+
+    def options(self) -> dict[str, Any]:
+        kind, workspace = self.kind.currentData(), self.workspace
+        asked = KINDS[kind][2]
+        options: dict[str, Any] = {"run": [workspace.result.key if workspace.result else INPUTS], "report": kind == "html report"}
+        if "runs" in asked:
+            options["run"] = self.runs.value() or [INPUTS]
+        if "paper" in asked:
+            options["paper"] = self.paper.currentData()
+        if "portrait" in asked:
+            options |= {"portrait": self.portrait.isChecked(), "map": workspace.view.name, "frame": workspace.frame or None}
+        if "table" in asked:
+            options["table"] = self.table.currentData()
+        return options
+
+    def _show_choices(self) -> None:
+        kind, study, result = self.kind.currentData(), self.workspace.study, self.workspace.result
+        asked = KINDS[kind][2]
+        for name in ("runs", "table", "paper", "portrait"):
+            field = getattr(self, name)
+            for widget in (field, self._form.labelForField(field)):
+                widget.setVisible(name in asked)
+        papers = ("A4", "Letter") if kind == "report" else PAPER_NAMES
+        refill(self.paper, [(paper, paper) for paper in papers], self.paper.currentData() or "A4")
+        tables = {name: (schema.title, study.tables[name]) for name, schema in SCHEMAS.items() if len(study.tables[name])}
+        if result is not None:
+            tables = {name: (table.title, table.data) for name, table in result.tables.items()}
+        refill(self.table, [(name, title) for name, (title, data) in tables.items() if kind == "csv" or "geometry" in data])
+        source = result.heading if result else "the study's inputs"
+        self._about.setText("" if "runs" in asked else f"From what the window shows now: {source}.")

@@ -1,0 +1,151 @@
+"""The import wizard: choose files, see how they were understood, correct it, and import."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtWidgets import QDialog, QProgressBar, QSplitter, QTabWidget, QWidget
+
+from wardrop.gui.file_page import FilePage
+from wardrop.gui.findings_list import FindingsList, finding_shapes
+from wardrop.gui.jobs import FILE_WORKER, Job
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.settings_form import SettingsForm
+from wardrop.gui.widgets import button, column, label, panel, row, scrolling, set_notice, without_flags
+from wardrop.network.findings import Finding
+from wardrop.network.model import describe
+from wardrop.network.readers.job import ImportPreview
+from wardrop.network.readers.options import NETWORK_ONLY, ImportOptions
+from wardrop.network.study import Study, StudyInfo
+from wardrop.reporting.scene import Cartographer
+from wardrop.reporting.study_maps import IMPORT_MAP
+from wardrop.wording import counted
+
+LABELS = {info.name: info.label for info in describe(ImportOptions)}
+PAUSE_MS = 150
+
+
+class ImportDialog(QDialog):
+    """Every change runs the import itself, so what is previewed is exactly what is imported.
+
+    With a `base`, the files are added to that study.
+    """
+
+    def __init__(self, parent: QWidget, base: Study | None = None, given: Mapping[str, Any] | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Add to the study" if base else "Import a network")
+        self.resize(1180, 660)
+        self.base = base
+        self.study: Study | None = None
+        self.pages: dict[str, FilePage] = {}
+        self._chosen: dict[str, dict[str, str]] = {"fields": {}, "layers": {}}
+        self._job: Job | None = None
+        leave_out = {"fields", "layers", *(NETWORK_ONLY if base else ())}
+        self.form = SettingsForm(ImportOptions, given or {}, StudyInfo(), leave_out)
+        self.canvas, self.findings = MapCanvas(), FindingsList()
+        self.problem, self.status, self._busy = label(role="error"), label(role="hint"), QProgressBar()
+        self._busy.setRange(0, 0)
+        self._busy.setFixedSize(110, 12)
+        overview = QSplitter(Qt.Orientation.Vertical)
+        overview.addWidget(self.canvas)
+        overview.addWidget(self.findings)
+        overview.setSizes([330, 230])
+        self.tabs = QTabWidget()
+        self.tabs.addTab(overview, "Map and checks")
+        self.import_button = button("Import", self.accept, "primary")
+        self.sources = column()
+        left = scrolling(panel(column(label("1  Choose your files", "heading"), self.sources, self.form, None, margin=4)))
+        left.setFixedWidth(400)
+        right = column(label("2  Check how they were read", "heading"), self.problem, self.tabs, margin=4)
+        right.setStretchFactor(self.tabs, 1)
+        footer = row(self._busy, self.status, button("Cancel", self.reject), self.import_button)
+        footer.setStretchFactor(self.status, 1)
+        self.setLayout(column(row(left, right), footer, margin=10))
+
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.timeout.connect(self._read)
+        self.form.edited.connect(self._setting_edited)
+        self.findings.chosen.connect(self._show_finding)
+        self.finished.connect(lambda _: self._drop_job())
+        self._changed()
+
+    @property
+    def is_reading(self) -> bool:
+        return self._job is not None or self._pause.isActive()
+
+    def set_file(self, name: str, path: Path) -> None:
+        self.form.fields[name].set_value(path)
+        self._setting_edited(name)
+
+    def _setting_edited(self, name: str) -> None:
+        # Corrections to one file mean nothing for the next.
+        self._chosen["layers"].pop(name, None)
+        self._chosen["fields"] = {key: c for key, c in self._chosen["fields"].items() if not key.startswith(f"{name}.")}
+        self._changed()
+
+    def _corrected(self, kind: str, key: str, value: str) -> None:
+        if kind == "layers":
+            self._setting_edited(key)
+        self._chosen[kind][key] = value
+        self._changed()
+
+    def _changed(self) -> None:
+        self._drop_job()
+        self.study = None
+        self.import_button.setEnabled(False)
+        self._pause.start(PAUSE_MS)
+
+    def _drop_job(self) -> None:
+        self._pause.stop()
+        if self._job is not None:
+            self._job.abandon()
+        self._job = None
+        self._busy.hide()
+
+    def _read(self) -> None:
+        values = {name: value for name, value in self.form.values().items() if value is not None}
+        files = [info.name for info in describe(ImportOptions) if info.type is Path and info.name in values]
+        set_notice(self.problem, "")
+        if not (files or "generate_zones" in values if self.base else "network" in values):
+            self.status.setText("Choose a file to add." if self.base else "Choose the road network to begin.")
+            return
+        base = self.base.inputs_only() if self.base else None
+        self._job = Job(FILE_WORKER, "wardrop.network.importing:preview_import", {**values, **self._chosen}, base)
+        self._job.progressed.connect(lambda progress: self.status.setText(progress.message))
+        self._job.ended.connect(self._drop_job)
+        self._job.succeeded.connect(self._show_preview)
+        self._job.failed.connect(lambda error: self._show_preview(ImportPreview(None, {}, str(error))))
+        self._busy.show()
+        self._job.start()
+
+    def _show_preview(self, preview: ImportPreview) -> None:
+        self.study = preview.study
+        for name in [name for name in self.pages if name not in preview.files]:
+            self.pages.pop(name).setParent(None)  # type: ignore[call-overload]
+        for name, file in preview.files.items():
+            if name not in self.pages and (file.labels or file.layers):
+                self.pages[name] = FilePage(name)
+                self.pages[name].corrected.connect(self._corrected)
+                self.tabs.addTab(self.pages[name], f"{LABELS.get(name, name.capitalize())} fields")
+            if name in self.pages:
+                self.pages[name].show_preview(file)
+        set_notice(self.problem, without_flags(preview.problem))
+        self.import_button.setEnabled(self.study is not None)
+        self.findings.set_findings(self.study.findings if self.study else [])
+        if self.study is None:
+            self.status.setText("Nothing has been imported. Mend the file, or correct the fields.")
+            if "--field" in preview.problem or "--layer" in preview.problem:
+                self.tabs.setCurrentWidget(self.pages.get(next(reversed(preview.files), ""), self.tabs.widget(0)))
+            return
+        self.status.setText(", ".join(counted(count, name[:-1]) for name, count in self.study.counts().items()) + ".")
+        self.canvas.set_highlight(None)
+        self.canvas.set_scene(Cartographer().scene(self.study, IMPORT_MAP))
+        self.canvas.zoom_to_all()
+
+    def _show_finding(self, finding: Finding) -> None:
+        if self.study is not None and self.canvas.scene is not None:
+            shapes = finding_shapes(self.study, finding, self.canvas.scene.plane)
+            self.canvas.set_highlight(shapes)
+            self.canvas.zoom_to(shapes.bounds())

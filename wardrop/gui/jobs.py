@@ -1,0 +1,75 @@
+"""The one way that the window runs anything slow."""
+
+import atexit
+import threading
+from contextlib import suppress
+from typing import Any
+
+from PyQt5.QtCore import QObject, pyqtSignal
+
+from wardrop.errors import WardropError
+from wardrop.logs import log_unexpected
+from wardrop.progress import Monitor
+from wardrop.worker import Worker
+
+# Two, so that reading a file never waits for the engine to compile.
+MODEL_WORKER, FILE_WORKER = Worker(), Worker()
+atexit.register(MODEL_WORKER.end)
+atexit.register(FILE_WORKER.end)
+
+
+class Job(QObject):
+    """Its signals arrive on the interface thread. `ended` comes first, then `succeeded` or `failed`."""
+
+    progressed = pyqtSignal(object)
+    ended = pyqtSignal()
+    succeeded = pyqtSignal(object)
+    failed = pyqtSignal(object)
+    _returned = pyqtSignal(object, object)
+
+    def __init__(self, worker: Worker, function: str, *args: Any, **kwargs: Any) -> None:
+        super().__init__()
+        self.worker, self.monitor = worker, Monitor(self._report)
+        self._call = lambda: worker.call(function, *args, monitor=self.monitor, **kwargs)
+        self._abandoned = False
+        self._returned.connect(self._finish)
+
+    def start(self) -> None:
+        threading.Thread(target=self._work, daemon=True).start()
+
+    def stop(self) -> None:
+        """Ask the job to stop. Asking again kills it."""
+        if self.monitor.stopped:
+            self.worker.end()
+        self.monitor.stop()
+
+    def abandon(self) -> None:
+        """Stop it, and hear no more of it."""
+        self._abandoned = True
+        self.monitor.stop()
+
+    def _report(self, progress: object) -> None:
+        if not self._abandoned:
+            self.progressed.emit(progress)
+
+    def _work(self) -> None:
+        outcome: Any = None
+        failure = None
+        try:
+            outcome = self._call()
+        except WardropError as error:
+            failure = error
+        except Exception as error:
+            failure = WardropError(log_unexpected(error))
+        # The program may be closing.
+        with suppress(RuntimeError):
+            self._returned.emit(outcome, failure)
+
+    def _finish(self, outcome: Any, failure: WardropError | None) -> None:
+        if self._abandoned:
+            return
+        self.ended.emit()
+        if failure is None:
+            self.succeeded.emit(outcome)
+        else:
+            self.failed.emit(failure)

@@ -1,0 +1,69 @@
+"""The list of layers, with a switch and a legend for each."""
+
+from functools import partial
+
+from PyQt5.QtCore import QLineF, QRectF
+from PyQt5.QtGui import QPainter, QPaintEvent
+from PyQt5.QtWidgets import QCheckBox, QWidget
+
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.painting import draw_dot, line_pen, set_area_pen, set_dot_pen
+from wardrop.gui.widgets import Part, Slot, column, label, panel, row, scrolling
+from wardrop.reporting.scene import Drawing, LegendEntry
+
+
+class Swatch(QWidget):
+    def __init__(self, entry: LegendEntry) -> None:
+        super().__init__()
+        self.entry = entry
+        self.setFixedSize(30, max(16, round(entry.pen.width) + 3))
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        pen, middle = self.entry.pen, self.height() / 2
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.entry.symbol == "line":
+                painter.setPen(line_pen(pen))
+                painter.drawLine(QLineF(5, middle, 25, middle))
+            elif self.entry.symbol == "dot":
+                set_dot_pen(painter, pen)
+                draw_dot(painter, 15, middle, pen)
+            else:
+                set_area_pen(painter, pen)
+                painter.drawRect(QRectF(4, middle - 5, 22, 10))
+
+
+class LayerPanel(QWidget):
+    def __init__(self, canvas: MapCanvas) -> None:
+        super().__init__()
+        self.canvas, self._content = canvas, Slot()
+        self.switches: dict[str, QCheckBox] = {}
+        self.footer = column(margin=8)
+        self.setLayout(column(scrolling(self._content), self.footer))
+        self.setMinimumWidth(170)
+
+    def rebuild(self) -> None:
+        self.switches = {}
+        drawings = self.canvas.scene.drawings if self.canvas.scene else []
+        blocks = [self._block(drawing) for drawing in reversed(drawings)]
+        self._content.fill(column(label("Layers", "heading"), *blocks, None, margin=8))
+
+    def _block(self, drawing: Drawing) -> QWidget:
+        title, groups = drawing.layer.title, drawing.legend()
+        switch = self.switches[title] = QCheckBox(title.replace("&", "&&"))
+        switch.setMinimumWidth(60)
+        switch.setChecked(self.canvas.is_shown(drawing))
+        switch.toggled.connect(partial(self._switch, title))
+        lines: list[Part] = [switch]
+        if len(groups[0][1]) == 1 and not drawing.layer.frame_by:
+            lines, groups = [row(switch, None, Swatch(groups[0][1][0]))], groups[1:]
+        for heading, entries in groups:
+            lines += [label(heading, "hint")] if heading != title else []
+            lines += [row(Swatch(entry), label(entry.label)) for entry in entries]
+        layout = column(*lines)
+        layout.setSpacing(1)
+        return panel(layout)
+
+    def _switch(self, title: str, shown: bool) -> None:
+        self.canvas.switched[title] = shown
+        self.canvas.refresh()

@@ -1,0 +1,154 @@
+"""The window: which study is open, and the way in and out for files."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QCloseEvent
+from PyQt5.QtWidgets import QApplication, QMainWindow, QMessageBox
+
+from wardrop.errors import WardropError
+from wardrop.examples.catalogue import example_study
+from wardrop.gui import file_dialogs
+from wardrop.gui.document import Document
+from wardrop.gui.export_dialog import ExportDialog
+from wardrop.gui.import_dialog import ImportDialog
+from wardrop.gui.jobs import FILE_WORKER, Job
+from wardrop.gui.menus import Menus
+from wardrop.gui.start_screen import StartScreen
+from wardrop.gui.status_bar import StatusBar
+from wardrop.gui.study_view import StudyView
+from wardrop.gui.widgets import busy_cursor, show_message
+from wardrop.gui.workspace import Workspace
+from wardrop.network.study_file import open_study
+from wardrop.wording import listed
+
+Button = QMessageBox.StandardButton
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.view: StudyView | None = None
+        self.start, self.status = StartScreen(), StatusBar()
+        self.menus = Menus(self)
+        self.setStatusBar(self.status)
+        self.setCentralWidget(self.start)
+        self.start.example_wanted.connect(self.open_example, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self.start.open_wanted.connect(self.open_study, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self.start.import_wanted.connect(self.import_files)
+        room = QApplication.primaryScreen().availableGeometry()
+        self.resize(min(1500, room.width()), min(920, room.height() - 30))
+        self._follow_document()
+
+    def show_document(self, document: Document) -> None:
+        self._leave()
+        workspace = Workspace(document)
+        self.view = StudyView(workspace)
+        self.setCentralWidget(self.view)
+        document.state_changed.connect(self._follow_document)
+        workspace.job_changed.connect(lambda: self.status.follow(workspace.job))
+        workspace.said.connect(self.status.showMessage)
+        workspace.refused.connect(lambda text: show_message(self, text))
+        workspace.import_wanted.connect(lambda _: self.import_files(adding=True))
+        workspace.export_wanted.connect(self.export)
+        self._follow_document()
+
+    def open_example(self, name: str) -> None:
+        if self.may_leave():
+            self._attempt(lambda: self.show_document(Document(example_study(name))))
+
+    def open_study(self, path: Path | None = None) -> None:
+        chosen = path or file_dialogs.file_to_open(self, "Open a study", file_dialogs.STUDY_FILES)
+        if chosen and self.may_leave() and self._attempt(lambda: self.show_document(Document(open_study(chosen), chosen))):
+            file_dialogs.note_recent(chosen)
+
+    def import_files(self, given: Mapping[str, Any] | None = None, *, adding: bool = False) -> None:
+        workspace = self.view.workspace if self.view and adding else None
+        dialog = ImportDialog(self, workspace.study if workspace else None, given)
+
+        def take() -> None:
+            study = dialog.study
+            if study is not None and workspace is not None:
+                workspace.edit("import", lambda now: replace(study, results=now.results))
+            elif study is not None and self.may_leave():
+                self.show_document(Document(study, is_saved=False))
+
+        dialog.accepted.connect(take)
+        dialog.finished.connect(lambda _: dialog.deleteLater())
+        dialog.open()
+
+    def save(self, *, ask: bool = False) -> bool:
+        assert self.view is not None
+        self._commit_typing()
+        document = self.view.workspace.document
+        name = document.path.stem if document.path else document.study.info.name
+        path = (None if ask else document.path) or file_dialogs.file_to_save(self, "Save the study", name, ".gpkg")
+        if path is None or not self._attempt(lambda: document.save(path)):
+            return False
+        file_dialogs.note_recent(path)
+        self.status.showMessage(f"Saved {path}")
+        return True
+
+    def export(self, kind: str) -> None:
+        assert self.view is not None
+        workspace = self.view.workspace
+        dialog = ExportDialog(self, workspace, kind)
+
+        def write() -> None:
+            if path := file_dialogs.file_to_save(self, "Export", workspace.study.info.name, dialog.ending):
+                job = Job(FILE_WORKER, "wardrop.api:export", workspace.study, path, **dialog.options())
+                workspace.start(job, lambda files: self.status.showMessage(f"Wrote {listed(files, 2)}"))
+
+        dialog.accepted.connect(write)
+        dialog.finished.connect(lambda _: dialog.deleteLater())
+        dialog.open()
+
+    def may_leave(self) -> bool:
+        """Whether the open study may be closed, after asking about anything that would be lost."""
+        if self.view is None:
+            return True
+        self._commit_typing()
+        workspace = self.view.workspace
+        if workspace.job is not None:
+            question = "A job is still running. Stop it and lose its result?"
+            if QMessageBox.question(self, "Wardrop", question, Button.Yes | Button.Cancel) != Button.Yes:
+                return False
+        if not workspace.document.is_modified:
+            return True
+        choices = Button.Save | Button.Discard | Button.Cancel
+        answer = QMessageBox.question(self, "Wardrop", "The study has unsaved changes. Save them?", choices, Button.Save)
+        return self.save() if answer == Button.Save else answer == Button.Discard
+
+    def closeEvent(self, event: QCloseEvent) -> None:  # type: ignore[override]
+        event.setAccepted(self.may_leave())
+        if event.isAccepted():
+            self._leave()
+
+    def _leave(self) -> None:
+        if self.view is not None and self.view.workspace.job is not None:
+            self.view.workspace.job.abandon()
+        self.status.follow(None)
+
+    def _commit_typing(self) -> None:
+        """A field that is still being typed in takes effect when it loses the focus."""
+        if typing := self.focusWidget():
+            typing.clearFocus()
+
+    def _attempt(self, action: Callable[[], object]) -> bool:
+        try:
+            with busy_cursor():
+                action()
+        except WardropError as error:
+            show_message(self, str(error))
+            return False
+        return True
+
+    def _follow_document(self) -> None:
+        document = self.view.workspace.document if self.view else None
+        name = "" if document is None else document.path.name if document.path else document.study.info.name
+        self.setWindowTitle(f"{name}[*] – Wardrop" if document else "Wardrop[*]")
+        self.setWindowModified(document is not None and document.is_modified)
+        self.menus.follow()

@@ -1,0 +1,281 @@
+"""The map widget.
+
+Layers are painted to an image between events. Until that is ready, the last image is shown moved and
+scaled, so panning and zooming never wait for it.
+"""
+
+import html
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PyQt5.QtCore import QPoint, QPointF, QRectF, Qt, QTimer, pyqtSignal
+from PyQt5.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PyQt5.QtWidgets import QToolTip, QWidget
+
+from wardrop.gui.map import picking
+from wardrop.gui.map.furniture import paint_furniture
+from wardrop.gui.map.painting import paint_drawing, paint_highlight
+from wardrop.gui.map.viewport import Viewport
+from wardrop.network.geometry import Points
+from wardrop.reporting.palette import ACCENT, COLORS, MUTED, PAPER
+from wardrop.reporting.plane import Bounds
+from wardrop.reporting.scene import Drawing, Scene
+from wardrop.reporting.shapes import Shapes
+
+SLICE_SECONDS, SETTLE_MS, HOVER_MS = 0.012, 50, 150
+DRAG_PIXELS, WHEEL_STEP = 4, 1.3
+# Relative to the view of the whole study.
+LEAST_ZOOM, MOST_ZOOM, MOST_ZOOM_TO_FEATURE = 0.05, 5000, 12
+# A larger selection is painted with the layers, not at every frame.
+LIVE_HIGHLIGHT_POINTS = 1500
+
+
+class Tool:
+    """What the left mouse button does. This one only pans. Places are in pixels."""
+
+    hint = ""
+    cursor = Qt.CursorShape.ArrowCursor
+    shows_layers: tuple[str, ...] = ()
+
+    def click(self, pixel: Points, *, adding: bool) -> None: ...
+
+    def finish(self) -> None:
+        """A double click, a right click or Enter."""
+
+    def cancel(self) -> bool:
+        """Escape. True if there was something half done to drop."""
+        return False
+
+    def drag_kind(self, pixel: Points, *, adding: bool) -> str:
+        """What a drag from here is: "pan", "box" or "move"."""
+        return "pan"
+
+    def dragged(self, start: Points, end: Points, *, adding: bool) -> None: ...
+
+    def paint(self, painter: QPainter, view: Viewport, mouse: Points) -> None: ...
+
+
+@dataclass
+class Drag:
+    start: Points
+    kind: str
+    view: Viewport
+    has_moved: bool = False
+
+
+class MapCanvas(QWidget):
+    escaped = pyqtSignal()
+    tool_changed = pyqtSignal()
+    view_settled = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMouseTracking(True)
+        self.setMinimumSize(240, 180)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.scene: Scene | None = None
+        self.view, self.tool = Viewport(), Tool()
+        self.switched: dict[str, bool] = {}
+        self.underlay: Underlay = Underlay()
+        self._highlight: Shapes | None = None
+        self._labels: list[tuple[Points, str]] = []
+        self._image: tuple[QImage, Viewport] | None = None
+        self._painting: Iterator[None] | None = None
+        self._drag: Drag | None = None
+        self._mouse, self._follows_extent = np.zeros(2), True
+        self._painter_timer, self._hover_timer = (QTimer(self) for _ in range(2))
+        for timer, action in ((self._painter_timer, self._paint_some), (self._hover_timer, self._show_details)):
+            timer.setSingleShot(True)
+            timer.timeout.connect(action)
+
+    @property
+    def is_painted(self) -> bool:
+        return self._painting is None
+
+    def is_shown(self, drawing: Drawing) -> bool:
+        title = drawing.layer.title
+        return title in self.tool.shows_layers or self.switched.get(title, drawing.layer.visible)
+
+    def shown(self) -> list[Drawing]:
+        return [drawing for drawing in self.scene.drawings if self.is_shown(drawing)] if self.scene else []
+
+    def set_scene(self, scene: Scene) -> None:
+        is_elsewhere = self.scene is None or self.scene.plane.crs != scene.plane.crs
+        self.scene = scene
+        if is_elsewhere:
+            self._image = None
+            self.zoom_to_all()
+        self.refresh()
+
+    def set_tool(self, tool: Tool) -> None:
+        self.tool.cancel()
+        changes_layers, self.tool = tool.shows_layers != self.tool.shows_layers, tool
+        self.setCursor(tool.cursor)
+        self.refresh() if changes_layers else self.update()
+        self.tool_changed.emit()
+
+    def set_highlight(self, shapes: Shapes | None) -> None:
+        was_live, self._highlight = self._highlight_is_live(), shapes
+        self.update() if was_live and self._highlight_is_live() else self.refresh()
+
+    def refresh(self) -> None:
+        self._labels = [label for drawing in self.shown() for label in drawing.labels()]
+        self._repaint_after(0)
+
+    def zoom_to_all(self) -> None:
+        if self.scene is not None:
+            self._look(self._whole())
+            self._follows_extent = True
+
+    def zoom_to(self, bounds: Bounds | None) -> None:
+        if bounds is not None:
+            self._look(self.view.fitted(bounds, 0.7, self._whole().scale * MOST_ZOOM_TO_FEATURE))
+
+    def zoom_by(self, factor: float, about: Points | None = None) -> None:
+        whole = self._whole().scale
+        scale = float(np.clip(self.view.scale * factor, whole * LEAST_ZOOM, whole * MOST_ZOOM))
+        self._look(self.view.zoomed(scale, np.array([self.width(), self.height()]) / 2 if about is None else about))
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(PAPER))
+            if self.scene is None:
+                return
+            credit = " · ".join(dict.fromkeys(filter(None, [self.scene.credit, self.underlay.paint(painter, self)])))
+            if self._image is not None:
+                image, then = self._image
+                corners = self.view.to_pixels(then.to_plane(np.array([[0, 0], [then.width, then.height]])))
+                painter.drawImage(QRectF(QPointF(*corners[0]), QPointF(*corners[1])), image)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self._highlight is not None and self._highlight_is_live():
+                list(paint_highlight(painter, self._highlight, self.view, COLORS["selected"]))
+            self.tool.paint(painter, self.view, self._mouse)
+            if self._drag and self._drag.has_moved and self._drag.kind != "pan":
+                painter.setPen(QColor(ACCENT))
+                painter.setBrush(QColor(28, 93, 153, 30))
+                start, end = QPointF(*self._drag.start), QPointF(*self._mouse)
+                painter.drawRect(QRectF(start, end)) if self._drag.kind == "box" else painter.drawLine(start, end)
+            paint_furniture(painter, self.scene, self.view, self._labels, self.tool.hint, credit)
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self.view = replace(self.view, width=self.width(), height=self.height())
+        self.zoom_to_all() if self._follows_extent else self._repaint_after(SETTLE_MS)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:  # type: ignore[override]
+        self.zoom_by(WHEEL_STEP ** (event.angleDelta().y() / 120), _pixel(event.position()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+        self._mouse = _pixel(event.localPos())
+        left = event.button() == Qt.MouseButton.LeftButton
+        self._drag = Drag(self._mouse, self.tool.drag_kind(self._mouse, adding=_adding(event)) if left else "pan", self.view)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+        self._mouse = _pixel(event.localPos())
+        if self._drag is None:
+            self._hover_timer.start(HOVER_MS)
+        else:
+            self._follow_drag(self._drag)
+        self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+        self._mouse, drag, self._drag = _pixel(event.localPos()), self._drag, None
+        if drag is None or self.scene is None:
+            return
+        self._follow_drag(drag)
+        if drag.has_moved and drag.kind != "pan":
+            self.tool.dragged(drag.start, self._mouse, adding=_adding(event))
+        elif not drag.has_moved and event.button() == Qt.MouseButton.LeftButton:
+            self.tool.click(self._mouse, adding=_adding(event))
+        elif not drag.has_moved and event.button() == Qt.MouseButton.RightButton:
+            self.tool.finish()
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+        self.tool.finish()
+        self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:  # type: ignore[override]
+        key = Qt.Key
+        steps = {key.Key_Left: (1, 0), key.Key_Right: (-1, 0), key.Key_Up: (0, 1), key.Key_Down: (0, -1)}
+        if event.key() in steps:
+            self._look(self.view.moved(80 * np.array(steps[key(event.key())])))
+        elif event.key() in (key.Key_Return, key.Key_Enter):
+            self.tool.finish()
+        elif event.key() == key.Key_Escape and not self.tool.cancel():
+            self.escaped.emit()
+        self.update()
+
+    def _follow_drag(self, drag: Drag) -> None:
+        drag.has_moved |= bool(np.abs(self._mouse - drag.start).max() > DRAG_PIXELS)
+        if drag.has_moved and drag.kind == "pan":
+            self._look(drag.view.moved(self._mouse - drag.start))
+
+    def _whole(self) -> Viewport:
+        return self.view.fitted(self.scene.bounds, 0.92) if self.scene else self.view
+
+    def _look(self, view: Viewport) -> None:
+        self.view, self._follows_extent = view, False
+        self._repaint_after(SETTLE_MS)
+
+    def _highlight_is_live(self) -> bool:
+        shapes = self._highlight
+        return shapes is None or sum(len(r.points) for r in (shapes.dots, shapes.lines, shapes.rings)) <= LIVE_HIGHLIGHT_POINTS
+
+    def _repaint_after(self, milliseconds: int) -> None:
+        self._painting = self._paint_layers()
+        self._painter_timer.start(milliseconds)
+        self.update()
+
+    def _paint_layers(self) -> Iterator[None]:
+        view, ratio = self.view, self.devicePixelRatioF()
+        self.view_settled.emit()
+        image = QImage(round(view.width * ratio), round(view.height * ratio), QImage.Format.Format_ARGB32_Premultiplied)
+        image.setDevicePixelRatio(ratio)
+        image.fill(0)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for drawing in self.shown():
+                yield from paint_drawing(painter, drawing, view)
+            if self._highlight is not None and not self._highlight_is_live():
+                yield from paint_highlight(painter, self._highlight, view, COLORS["selected"])
+        self._image = image, view
+
+    def _paint_some(self) -> None:
+        until = time.perf_counter() + SLICE_SECONDS
+        for _ in self._painting or ():
+            if time.perf_counter() > until:
+                self._painter_timer.start(0)
+                return
+        self._painting = None
+        self.update()
+
+    def _show_details(self) -> None:
+        found = picking.pick((d for d in self.shown() if d.layer.tooltip), self.view, self._mouse)
+        cells = "".join(
+            f'<tr><td style="color:{MUTED}">{html.escape(name)}&nbsp;</td><td>{html.escape(text)}</td></tr>'
+            for name, text in (found[0].details(found[1]) if found else [])
+        )
+        place = self.mapToGlobal(QPoint(*map(int, self._mouse)))
+        QToolTip.showText(place, f"<table>{cells}</table>" if cells and self._drag is None else "", self)
+
+    def leaveEvent(self, _: object) -> None:
+        self._hover_timer.stop()
+
+
+class Underlay:
+    """What is painted under the layers. This one paints nothing."""
+
+    def paint(self, painter: QPainter, canvas: MapCanvas) -> str:
+        """Returns the credit to show."""
+        return ""
+
+
+def _pixel(position: QPointF) -> Points:
+    return np.array([position.x(), position.y()])
+
+
+def _adding(event: QMouseEvent) -> bool:
+    return bool(event.modifiers() & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier))

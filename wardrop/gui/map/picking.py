@@ -1,0 +1,68 @@
+"""Which features are under the mouse."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from wardrop.gui.map.viewport import Viewport
+from wardrop.network.connectivity import Ints
+from wardrop.network.geometry import Points
+from wardrop.reporting.scene import Drawing
+from wardrop.reporting.shapes import Runs
+
+REACH = 7.0
+
+
+def pick(drawings: Iterable[Drawing], view: Viewport, pixel: Points) -> tuple[Drawing, int] | None:
+    """The nearest feature of the topmost layer that has one there. Layers come from the bottom up."""
+    for drawing in reversed(list(drawings)):
+        if (row := nearest(drawing, view, pixel)) is not None:
+            return drawing, row
+    return None
+
+
+def nearest(drawing: Drawing, view: Viewport, pixel: Points, reach: float = REACH) -> int | None:
+    place, shapes = view.to_plane(pixel), drawing.shapes
+    if shapes.dots.row.size:
+        rows = shapes.dots.row
+        distance = np.hypot(*(shapes.dots.points - place).T) * view.scale
+        near = (drawing.kind[rows] >= 0) & (distance <= np.maximum(reach, drawing.width[rows] / 2))
+        if near.any():
+            return int(rows[near][distance[near].argmin()])
+    slack = (reach + drawing.layer.width) / view.scale
+    lines = shapes.lines
+    first = lines.segments_of(_touching(drawing, lines, place - slack, place + slack))
+    if first.size:
+        rows = lines.row[lines.run[first]]
+        # Of two directions on one line, the one on the mouse's side is meant.
+        side = drawing.side * (drawing.width[rows] / 2 if drawing.layer.side_by_side else np.full(rows.size, 0.01))
+        start, end = (lines.points[at] + lines.right[at] * side[:, None] / view.scale for at in (first, first + 1))
+        along = end - start
+        share = np.clip(((place - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
+        distance = np.hypot(*(start + share[:, None] * along - place).T) * view.scale
+        if distance.min() <= reach:
+            return int(rows[distance.argmin()])
+    rings = _touching(drawing, shapes.rings, place, place)
+    inside = [shapely.contains_xy(shapely.Polygon(ring), *place) for ring in shapes.rings.split(shapes.rings.points, rings)]
+    rows, times = np.unique(shapes.rings.row[rings[np.array(inside, bool)]], return_counts=True)
+    return int(rows[times % 2 == 1][-1]) if (times % 2 == 1).any() else None
+
+
+def within(drawing: Drawing, view: Viewport, corner: Points, other_corner: Points) -> Ints:
+    """The features whose middle is in a box. A street that only pokes into the box is not meant."""
+    low, high = np.sort(view.to_plane(np.array([corner, other_corner])), axis=0)
+    found = []
+    for runs in (drawing.shapes.dots, drawing.shapes.lines, drawing.shapes.rings):
+        chosen = _touching(drawing, runs, low, high)
+        first, last = runs.starts[chosen], runs.starts[chosen + 1] - 1
+        middle = (runs.points[(first + last) // 2] + runs.points[(first + last + 1) // 2]) / 2
+        if runs is drawing.shapes.rings:
+            middle = (runs.boxes[0][chosen] + runs.boxes[1][chosen]) / 2
+        found.append(runs.row[chosen[((middle >= low) & (middle <= high)).all(axis=1)]])
+    return np.unique(np.concatenate(found))
+
+
+def _touching(drawing: Drawing, runs: Runs, low: Points, high: Points) -> Ints:
+    chosen = np.flatnonzero(runs.touch(low, high))
+    return chosen[drawing.kind[runs.row[chosen]] >= 0]

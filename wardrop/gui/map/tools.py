@@ -1,0 +1,138 @@
+"""The mouse tools that several panels use."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QPainter
+
+from wardrop.gui.map import picking
+from wardrop.gui.map.canvas import MapCanvas, Tool
+from wardrop.gui.map.painting import draw_dot, line_pen, polygon, set_dot_pen
+from wardrop.gui.map.viewport import Viewport
+from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network.connectivity import Ints
+from wardrop.network.geometry import Points
+from wardrop.reporting.palette import ACCENT
+from wardrop.reporting.scene import Drawing, Pen
+from wardrop.reporting.study_maps import NODES, ROADS
+
+NODE_REACH = 18.0
+
+
+class MapTool(Tool):
+    cursor = Qt.CursorShape.CrossCursor
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas, hint: str = "") -> None:
+        self.workspace, self.canvas = workspace, canvas
+        self.hint = hint
+
+    def drawing(self, title: str) -> Drawing | None:
+        return next((drawing for drawing in self.workspace.scene.drawings if drawing.layer.title == title), None)
+
+    def row_at(self, title: str, pixel: Points, reach: float = picking.REACH) -> int | None:
+        drawing = self.drawing(title)
+        return picking.nearest(drawing, self.canvas.view, pixel, reach) if drawing else None
+
+    def place_at(self, pixel: Points) -> Points:
+        """In the study's coordinates."""
+        return np.asarray(self.workspace.scene.plane.unplace(self.canvas.view.to_plane(pixel)[None])[0])
+
+    def paint_trail(self, painter: QPainter, view: Viewport, places: Points, mouse: Points | None) -> None:
+        """A line in the making, through places in the study's coordinates."""
+        pixels = view.to_pixels(self.workspace.scene.plane.place(places))
+        painter.setPen(line_pen(Pen(ACCENT, 3, dashed=True)))
+        painter.drawPolyline(polygon(pixels if mouse is None else np.vstack([pixels, mouse])))
+        dot = Pen(ACCENT, 10)
+        set_dot_pen(painter, dot)
+        for end in (0, -1):
+            draw_dot(painter, pixels[end, 0], pixels[end, 1], dot)
+
+
+class SelectTool(MapTool):
+    cursor = Qt.CursorShape.ArrowCursor
+
+    def click(self, pixel: Points, *, adding: bool) -> None:
+        found = picking.pick(self._selectable(), self.canvas.view, pixel)
+        if found is not None:
+            self._select(found[0], np.array([found[1]]), np.setxor1d if adding else None)
+        elif not adding:
+            self.workspace.select(self.workspace.selection.table, [])
+
+    def drag_kind(self, pixel: Points, *, adding: bool) -> str:
+        return "box" if adding else "pan"
+
+    def dragged(self, start: Points, end: Points, *, adding: bool) -> None:
+        for drawing in reversed(self._selectable()):
+            if (rows := picking.within(drawing, self.canvas.view, start, end)).size:
+                self._select(drawing, rows, np.union1d)
+                return
+
+    def _selectable(self) -> list[Drawing]:
+        return [drawing for drawing in self.canvas.shown() if drawing.layer.tooltip]
+
+    def _select(self, drawing: Drawing, rows: Ints, combine: Callable[[Ints, Ints], Ints] | None) -> None:
+        key, earlier = TableKey(drawing.layer.table, drawing.of_result), self.workspace.selection
+        self.workspace.select(key, combine(earlier.rows, rows) if combine and earlier.table == key else rows)
+
+
+class LinkTool(MapTool):
+    """Hands over the rows of the links that are clicked or boxed, and whether Shift was held."""
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas, hint: str, take: Callable[[Ints, bool], None]) -> None:
+        super().__init__(workspace, canvas, hint)
+        self.take = take
+
+    def click(self, pixel: Points, *, adding: bool) -> None:
+        if (row := self.row_at(ROADS.title, pixel)) is not None:
+            self.take(np.array([row]), adding)
+
+    def drag_kind(self, pixel: Points, *, adding: bool) -> str:
+        return "box"
+
+    def dragged(self, start: Points, end: Points, *, adding: bool) -> None:
+        roads = self.drawing(ROADS.title)
+        if roads and (rows := picking.within(roads, self.canvas.view, start, end)).size:
+            self.take(rows, adding)
+
+
+class TwoNodeTool(MapTool):
+    shows_layers = (NODES.title,)
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas, take: Callable[[str, str], None]) -> None:
+        super().__init__(workspace, canvas)
+        self.take = take
+        self.first: tuple[str, Points] | None = None
+        self.cancel()
+
+    def click(self, pixel: Points, *, adding: bool) -> None:
+        if (row := self.row_at(NODES.title, pixel, NODE_REACH)) is None:
+            return
+        node = self.workspace.study.nodes.iloc[row]
+        if self.first is None:
+            self.first = node["node_id"], np.array(node.geometry.coords)
+            self.hint = "Click the node where the road ends. Esc starts again."
+        elif node["node_id"] != self.first[0]:
+            start = self.first[0]
+            self.cancel()
+            self.take(start, node["node_id"])
+
+    def cancel(self) -> bool:
+        was_started, self.first = self.first is not None, None
+        self.hint = "Click the node where the road starts."
+        return was_started
+
+    def paint(self, painter: QPainter, view: Viewport, mouse: Points) -> None:
+        if self.first is not None:
+            self.paint_trail(painter, view, self.first[1], mouse)
+
+
+class PlaceTool(MapTool):
+    """Hands over the place that is clicked."""
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas, hint: str, take: Callable[[Points], None]) -> None:
+        super().__init__(workspace, canvas, hint)
+        self.take = take
+
+    def click(self, pixel: Points, *, adding: bool) -> None:
+        self.take(self.place_at(pixel))

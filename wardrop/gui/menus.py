@@ -1,0 +1,95 @@
+"""The window's menus and toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PyQt5.QtCore import QSize, Qt
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QAction, QMenu
+
+from wardrop.examples.catalogue import EXAMPLES
+from wardrop.gui.file_dialogs import recent_studies
+from wardrop.gui.study_view import StudyView
+from wardrop.gui.theme import ICONS, icon
+from wardrop.gui.widgets import show_message
+from wardrop.version import VERSION
+
+if TYPE_CHECKING:
+    from wardrop.gui.main_window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self.window = window
+        self.actions: dict[str, QAction] = {}
+        self._need_study: list[QAction] = []
+        file, edit, view, about = (window.menuBar().addMenu(text) for text in ("&File", "&Edit", "&View", "&Help"))
+
+        self._add(file, "import", "&Import a network…", "Ctrl+I", window.import_files)
+        self._add(file, "open", "&Open…", Key.Open, window.open_study)
+        recent, examples = file.addMenu("Open &recent"), file.addMenu("Open an e&xample")
+        recent.aboutToShow.connect(partial(self._list_recent, recent))
+        for name, (_, text) in EXAMPLES.items():
+            self._add(examples, name, text, "", partial(window.open_example, name))
+        file.addSeparator()
+        self._add_for_study(file, "save", "&Save", Key.Save, lambda _: window.save())
+        self._add_for_study(file, "save as", "Save &as…", "Ctrl+Shift+S", lambda _: window.save(ask=True))
+        self._add_for_study(file, "add", "A&dd files to the study…", "", lambda _: window.import_files(adding=True))
+        self._add_for_study(file, "export", "&Export…", "Ctrl+E", lambda _: window.export("report"))
+        file.addSeparator()
+        self._add(file, "quit", "&Quit", "Ctrl+Q", window.close)
+
+        self._add_for_study(edit, "undo", "&Undo", Key.Undo, lambda shown: shown.workspace.document.undo())
+        self._add_for_study(edit, "redo", "&Redo", Key.Redo, lambda shown: shown.workspace.document.redo())
+        self.actions["redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+
+        self._add_for_study(view, "select", "&Select and pan", "", StudyView.use_select_tool)
+        self._add_for_study(view, "fit", "Zoom to &all", "Ctrl+0", lambda shown: shown.canvas.zoom_to_all())
+        self._add_for_study(view, "in", "Zoom &in", Key.ZoomIn, lambda shown: shown.canvas.zoom_by(1.6))
+        self._add_for_study(view, "out", "Zoom &out", Key.ZoomOut, lambda shown: shown.canvas.zoom_by(1 / 1.6))
+        text = f"Wardrop {VERSION}: transport network design.\nFree software under the MIT licence."
+        self._add(about, "about", "&About Wardrop", "", lambda: show_message(window, text).setIcon(0))  # type: ignore[arg-type]
+
+        self.toolbar = window.addToolBar("Tools")
+        self.toolbar.setMovable(False)
+        self.toolbar.toggleViewAction().setVisible(False)
+        self.toolbar.setIconSize(QSize(18, 18))
+        self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for group in (("Import", "Open", "Save", "Export"), ("Undo", "Redo"), ("Select", "Fit")):
+            for word in group:
+                self.actions[word.lower()].setIconText(word)
+                self.toolbar.addAction(self.actions[word.lower()])
+            self.toolbar.addSeparator()
+
+    def follow(self) -> None:
+        """Offer what can be done now."""
+        view = self.window.view
+        self.toolbar.setVisible(view is not None)
+        for action in self._need_study:
+            action.setEnabled(view is not None)
+        if view is not None:
+            document = view.workspace.document
+            for name, steps in (("undo", document.undoable), ("redo", document.redoable)):
+                self.actions[name].setEnabled(bool(steps))
+                self.actions[name].setText(f"&{name.capitalize()} {steps[-1][0] if steps else ''}".strip())
+
+    def _add(self, menu: QMenu, name: str, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[], object]) -> None:
+        action = self.actions[name] = menu.addAction(text)
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda _checked: act())
+        if name in ICONS:
+            action.setIcon(icon(name))
+
+    def _add_for_study(
+        self, menu: QMenu, name: str, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[StudyView], object]
+    ) -> None:
+        self._add(menu, name, text, keys, lambda: self.window.view is not None and act(self.window.view))
+        self._need_study.append(self.actions[name])
+
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in recent_studies():
+            menu.addAction(str(path).replace("&", "&&"), partial(self.window.open_study, path))

@@ -1,0 +1,125 @@
+"""Choose a model, set it, run it, and watch it."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import pandas as pd
+from PyQt5.QtCore import QTimer
+from PyQt5.QtWidgets import QWidget
+
+from wardrop.errors import InputError
+from wardrop.gui.chart_view import ChartView
+from wardrop.gui.jobs import MODEL_WORKER, Job
+from wardrop.gui.settings_form import SettingsForm
+from wardrop.gui.widgets import Slot, button, column, combo, label, row, set_notice, without_flags
+from wardrop.gui.workspace import Workspace
+from wardrop.network.model import Model, describe, parse_settings
+from wardrop.network.result import Result
+from wardrop.progress import Progress
+
+REDRAW_MS = 600
+
+
+class ModelRunner(QWidget):
+    def __init__(self, workspace: Workspace, models: Sequence[Model], verb: str = "Run") -> None:
+        super().__init__()
+        self.workspace, self.models = workspace, {model.name: model for model in models}
+        self.choice = combo((model.name, model.title) for model in models)
+        self.purpose, self.problem, self.status = label(role="hint"), label(role="error"), label(role="hint")
+        self.run_button, self.stop_button = button(verb, self.run, "primary"), button("Stop", self._stop)
+        self.chart, self._slot = ChartView(), Slot()
+        self.form: SettingsForm
+        self._job: Job | None = None
+        self._points: list[Mapping[str, float]] = []
+        self._built_from: object = None
+        self._redraw = QTimer(self)
+        self._redraw.setSingleShot(True)
+        buttons = row(self.run_button, self.stop_button)
+        self.setLayout(column(self.choice, self.purpose, self._slot, self.problem, buttons, self.status, self.chart))
+        self.choice.setVisible(len(models) > 1)
+        self.chart.hide()
+        self.status.hide()
+        self.choice.currentIndexChanged.connect(lambda _: self._build_form())
+        workspace.document.changed.connect(self._build_form)
+        workspace.job_changed.connect(self._follow_job)
+        self._redraw.timeout.connect(self._draw)
+        self._build_form()
+        self._follow_job()
+
+    @property
+    def model(self) -> Model:
+        return self.models[self.choice.currentData()]
+
+    def choose(self, name: str) -> None:
+        self.choice.setCurrentIndex(self.choice.findData(name))
+
+    def run(self) -> None:
+        model, workspace = self.model, self.workspace
+        try:
+            values = parse_settings(model.settings, self.form.values()).model_dump(mode="json")
+        except InputError as error:
+            set_notice(self.problem, without_flags(str(error)))
+            return
+        set_notice(self.problem, "")
+        self._remember(values)
+        self._points = []
+        self.chart.hide()
+        self._job = Job(MODEL_WORKER, "wardrop.api:run", workspace.study.inputs_only(), model.name, **values)
+        self._job.progressed.connect(self._progressed)
+        workspace.start(self._job, self._finished)
+
+    def _build_form(self) -> None:
+        model, study = self.model, self.workspace.study
+        if (source := (model.name, model.stored_settings(study), study.info)) == self._built_from:
+            return
+        self._built_from = source
+        self.form = SettingsForm(model.settings, model.stored_settings(study), study.info)
+        self.form.edited.connect(self._edited)
+        self._slot.fill(self.form)
+        self.purpose.setText(model.purpose)
+        set_notice(self.problem, "")
+
+    def _edited(self, name: str) -> None:
+        # Run reports a wrong value. Until then, it is just not stored.
+        with suppress(InputError):
+            values = parse_settings(self.model.settings, self.form.values()).model_dump(mode="json")
+            self._remember({name: values[name]})
+
+    def _remember(self, values: Mapping[str, object]) -> None:
+        model, study = self.model, self.workspace.study
+        current = {info.name: info.default for info in describe(model.settings)} | model.stored_settings(study)
+        if changed := {name: value for name, value in values.items() if value != current[name]}:
+            study = model.remember(study, changed)
+            self._built_from = (model.name, model.stored_settings(study), study.info)
+            self.workspace.document.amend(study)
+
+    def _stop(self) -> None:
+        if self._job is not None:
+            self._job.stop()
+
+    def _follow_job(self) -> None:
+        is_ours = self._job is not None and self.workspace.job is self._job
+        self.run_button.setEnabled(self.workspace.job is None)
+        self.choice.setEnabled(not is_ours)
+        self.stop_button.setEnabled(is_ours)
+        set_notice(self.status, "Starting" if is_ours else "")
+
+    def _progressed(self, progress: Progress) -> None:
+        self.status.setText(progress.message)
+        if progress.point:
+            self._points.append(progress.point)
+            if not self._redraw.isActive():
+                self._redraw.start(REDRAW_MS)
+
+    def _draw(self) -> None:
+        if self.model.live_chart is not None and self._points:
+            self.chart.show()
+            points = self._points[:: 1 + len(self._points) // 400] + self._points[-1:]
+            self.chart.draw(self.workspace.study.info.chart(self.model.live_chart), pd.DataFrame(points))
+
+    def _finished(self, result: Result) -> None:
+        self._redraw.stop()
+        self.chart.hide()
+        if self.workspace.edit(f"run of {result.title.lower()}", lambda study: study.with_result(result)):
+            self.workspace.said.emit(result.summary[0])
+            self.workspace.result_arrived.emit(result.key)

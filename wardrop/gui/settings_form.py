@@ -1,0 +1,154 @@
+"""A form made from the description of settings."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+
+from wardrop.gui import file_dialogs
+from wardrop.gui.widgets import button, column, combo, label, panel, row, tooltip
+from wardrop.network.model import SettingInfo, Settings, describe
+from wardrop.network.readers.numbers import typed_number
+from wardrop.network.study import StudyInfo
+
+
+class Field(QWidget):
+    """One setting's editor. `control` is the widget that the user works."""
+
+    edited = pyqtSignal()
+    control: Any
+
+    def value(self) -> Any:
+        raise NotImplementedError
+
+    def set_value(self, value: Any) -> None:
+        raise NotImplementedError
+
+
+class TextField(Field):
+    def __init__(self, info: SettingInfo) -> None:
+        super().__init__()
+        self.info, self.control = info, QLineEdit()
+        self.control.setPlaceholderText(info.blank)
+        self.control.editingFinished.connect(self._finished)
+        self.setLayout(row(self.control))
+        if info.type is Path:
+            self.layout().addWidget(button("…", self._browse, tip=f"Choose the file for {info.label}"))
+
+    def value(self) -> Any:
+        text = self.control.text().strip()
+        if self.info.type is Path:
+            return text.strip('"') or None
+        return typed_number(text, self.info.type) if text and self.info.type in (int, float) else text or None
+
+    def set_value(self, value: Any) -> None:
+        self.control.setText("" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value))
+
+    def _finished(self) -> None:
+        if self.control.isModified():
+            self.control.setModified(False)
+            self.edited.emit()
+
+    def _browse(self) -> None:
+        if path := file_dialogs.file_to_open(self, self.info.label, file_dialogs.DATA_FILES):
+            self.set_value(path)
+            self.edited.emit()
+
+
+class ChoiceField(Field):
+    def __init__(self, info: SettingInfo) -> None:
+        super().__init__()
+        self.control = combo([*([(None, info.blank)] if info.blank else []), *info.choices.items()])
+        self.control.activated.connect(lambda _: self.edited.emit())
+        self.setLayout(row(self.control))
+
+    def value(self) -> Any:
+        return self.control.currentData()
+
+    def set_value(self, value: Any) -> None:
+        self.control.setCurrentIndex(max(self.control.findData(value), 0))
+
+
+class SwitchField(Field):
+    def __init__(self, _: SettingInfo) -> None:
+        super().__init__()
+        self.control = QCheckBox()
+        self.control.clicked.connect(lambda _: self.edited.emit())
+        self.setLayout(row(self.control))
+
+    def value(self) -> bool:
+        return bool(self.control.isChecked())
+
+    def set_value(self, value: Any) -> None:
+        self.control.setChecked(bool(value))
+
+
+class SeveralField(Field):
+    """Any of a list of choices."""
+
+    def __init__(self, choices: Mapping[str, str]) -> None:
+        super().__init__()
+        self.control = {value: QCheckBox(text.replace("&", "&&")) for value, text in choices.items()}
+        for box in self.control.values():
+            box.clicked.connect(lambda _: self.edited.emit())
+        self.setLayout(column(*self.control.values()))
+        self.layout().setSpacing(1)
+
+    def value(self) -> list[str]:
+        return [value for value, box in self.control.items() if box.isChecked()]
+
+    def set_value(self, value: Any) -> None:
+        for choice, box in self.control.items():
+            box.setChecked(choice in (value or ()))
+
+
+class SettingsForm(QWidget):
+    edited = pyqtSignal(str)
+
+    def __init__(
+        self, settings: type[Settings], values: Mapping[str, Any], study: StudyInfo, leave_out: Collection[str] = ()
+    ) -> None:
+        super().__init__()
+        self.fields: dict[str, Field] = {}
+        basic, advanced = form_layout(), form_layout()
+        for info in describe(settings):
+            if info.name in leave_out:
+                continue
+            field = self.fields[info.name] = _field(info)
+            field.set_value(values.get(info.name, info.default))
+            field.edited.connect(lambda name=info.name: self.edited.emit(name))
+            unit = study.fill(info.unit)
+            name = label(f"{info.label} ({unit})" if unit else info.label)
+            name.setFixedWidth(140)
+            field.setAccessibleName(info.label)
+            for widget in (name, field):
+                widget.setToolTip(tooltip(f"{info.help} Unit: {unit}." if unit else info.help))
+            (advanced if info.advanced else basic).addRow(name, field)
+        self.more = panel(advanced)
+        self.toggle = button("More settings", self._toggle, "link")
+        self.setLayout(column(basic, self.toggle, self.more))
+        self.more.hide()
+        self.toggle.setVisible(advanced.rowCount() > 0)
+
+    def values(self) -> dict[str, Any]:
+        return {name: field.value() for name, field in self.fields.items()}
+
+    def _toggle(self) -> None:
+        self.more.setVisible(self.more.isHidden())
+        self.toggle.setText("More settings" if self.more.isHidden() else "Fewer settings")
+
+
+def form_layout() -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(5)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return layout
+
+
+def _field(info: SettingInfo) -> Field:
+    if info.type is tuple:
+        return SeveralField(info.choices)
+    return SwitchField(info) if info.type is bool else ChoiceField(info) if info.choices else TextField(info)

@@ -1,0 +1,36 @@
+"""Step 2: zones and trips."""
+
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.model_runner import ModelRunner
+from wardrop.gui.steps.step import Step
+from wardrop.gui.widgets import Slot, button, column, label, set_notice, tiles
+from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network.result import Figure
+from wardrop.optimization.registry import MODELS
+from wardrop.reporting.study_maps import DEMAND_MAP
+
+
+class DemandStep(Step):
+    title = "Demand"
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
+        super().__init__(workspace, canvas)
+        self._figures, self.notice = Slot(), label(role="warning")
+        load = button("Load zones, trips or counts…", lambda: workspace.import_wanted.emit("demand"))
+        layout = column(self._figures, self.notice, load)
+        if models := [model for model in MODELS.values() if model.step == "demand"]:
+            self.runner = ModelRunner(workspace, models, "Make trips")
+            layout.addLayout(column(label("No trip table?", "heading"), self.runner))
+        layout.addStretch(1)
+        self.setLayout(layout)
+
+    def enter(self) -> None:
+        self.workspace.show(DEMAND_MAP)
+        self.workspace.table_wanted.emit(TableKey("demand"))
+        self.refresh()
+
+    def refresh(self) -> None:
+        counts = self.workspace.study.counts()
+        self._figures.fill(tiles([Figure(label="Zones", value=counts["zones"]), Figure(label="Trips an hour", value=counts["trips"])]))
+        missing = "The study has no trips yet. Load a trip table, or make one from zones."
+        set_notice(self.notice, "" if counts["trips"] else missing)

@@ -1,0 +1,35 @@
+"""Step 3: the candidates, with a page for each kind."""
+
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.tools import SelectTool
+from wardrop.gui.steps.road_projects import RoadProjects
+from wardrop.gui.steps.step import Step
+from wardrop.gui.widgets import column, combo
+from wardrop.gui.workspace import Workspace
+
+PAGES: tuple[type[Step], ...] = (RoadProjects,)
+
+
+class ProjectsStep(Step):
+    title = "Projects"
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
+        super().__init__(workspace, canvas)
+        self.pages = {page.title: page(workspace, canvas) for page in PAGES}
+        self.kind = combo((title, title) for title in self.pages)
+        self.kind.currentIndexChanged.connect(lambda _: self.enter())
+        self.setLayout(column(self.kind, *self.pages.values()))
+        self.kind.setVisible(len(self.pages) > 1)
+
+    @property
+    def page(self) -> Step:
+        return self.pages[self.kind.currentData()]
+
+    def enter(self) -> None:
+        self.canvas.set_tool(SelectTool(self.workspace, self.canvas))
+        for page in self.pages.values():
+            page.setVisible(page is self.page)
+        self.page.enter()
+
+    def refresh(self) -> None:
+        self.page.refresh()

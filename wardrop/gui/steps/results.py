@@ -1,0 +1,110 @@
+"""Step 5: what a run found."""
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QSlider
+
+from wardrop.gui.chart_view import ChartView
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.steps.step import Step
+from wardrop.gui.widgets import Part, Slot, button, column, combo, label, panel, refill, row, set_notice, tiles, without_flags
+from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network.result import Result
+from wardrop.reporting.study_maps import NETWORK_MAP
+
+
+class ResultsStep(Step):
+    title = "Results"
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
+        super().__init__(workspace, canvas)
+        self.run_choice, self.map_choice, self.chart_choice = combo(), combo(), combo()
+        self.slider, self.frame_name = QSlider(Qt.Orientation.Horizontal), label(wrap=False)
+        self.slider.setPageStep(1)
+        self.notice, self.chart, self._answer = label(role="warning"), ChartView(230), Slot()
+        self._empty = label("Nothing has been run yet. Go to Run, and choose a question.", "hint")
+        self._maps = panel(row(label("Map", wrap=False), self.map_choice))
+        self._frames = panel(row(self.slider, self.frame_name))
+        self._charts = panel(column(row(label("Chart", wrap=False), self.chart_choice), self.chart))
+        self.report_button = button("Export report…", lambda: workspace.export_wanted.emit("report"), "primary")
+        exports = row(self.report_button, button("Map or table…", lambda: workspace.export_wanted.emit("png")))
+        self.run_actions = row()
+        parts = [self.run_choice, self.notice, self._maps, self._frames, self._answer, exports, self._charts]
+        self._content = panel(column(*parts, self.run_actions))
+        self.setLayout(column(self._empty, self._content, None))
+        self._shown: Result | None = None
+        self.run_choice.activated.connect(lambda _: self.enter())
+        self.map_choice.activated.connect(lambda _: self._show_map())
+        self.chart_choice.activated.connect(lambda _: self._show_chart())
+        self.slider.valueChanged.connect(lambda index: workspace.show_frame(workspace.view.frames[index]))
+        self.chart.frame_clicked.connect(self._show_frame)
+        workspace.frame_changed.connect(self._follow_frame)
+
+    @property
+    def result(self) -> Result | None:
+        return self.workspace.study.results.get(self.run_choice.currentData())
+
+    def choose(self, key: str) -> None:
+        runs = reversed(self.workspace.study.results.items())
+        refill(self.run_choice, [(name, result.heading) for name, result in runs], key)
+
+    def enter(self) -> None:
+        self._shown = None
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.choose(self.run_choice.currentData())
+        result = self.result
+        self._empty.setVisible(result is None)
+        self._content.setVisible(result is not None)
+        if result is None:
+            self.workspace.show(NETWORK_MAP)
+            return
+        set_notice(self.notice, self.workspace.study.out_of_date_notice(result))
+        if result is self._shown:
+            return
+        self._shown = result
+        sentences: list[Part] = [label(sentence) for sentence in result.summary]
+        warnings = [label(without_flags(warning), "warning") for warning in result.warnings]
+        self._answer.fill(column(tiles(result.figures), *sentences, *warnings))
+        refill(self.map_choice, [(view.name, view.title) for view in result.maps])
+        refill(self.chart_choice, [(chart.title, chart.title) for chart in result.charts])
+        self._maps.setVisible(bool(result.maps))
+        self._charts.setVisible(bool(result.charts))
+        self._show_map()
+        self._show_chart()
+        if result.tables:
+            self.workspace.table_wanted.emit(TableKey(next(iter(result.tables)), of_result=True))
+
+    def _show_map(self) -> None:
+        result, frame = self.result, self.workspace.frame if self.workspace.result is self.result else ""
+        if result is not None:
+            view = result.maps[self.map_choice.currentIndex()] if result.maps else NETWORK_MAP
+            self.workspace.show(view, result)
+            if frame in view.frames:
+                self.workspace.show_frame(frame)
+            self._follow_frame()
+
+    def _show_chart(self) -> None:
+        if (result := self.result) is not None and result.charts:
+            chart = result.charts[self.chart_choice.currentIndex()]
+            self.chart.draw(chart, result.tables[chart.table].data, self.workspace.frame)
+
+    def _show_frame(self, frame: str) -> None:
+        """A point was clicked, so turn to a map that can show it."""
+        if (result := self.result) is not None and frame not in self.workspace.view.frames:
+            self.map_choice.setCurrentIndex(next((i for i, view in enumerate(result.maps) if frame in view.frames), 0))
+            self._show_map()
+        if frame in self.workspace.view.frames:
+            self.workspace.show_frame(frame)
+
+    def _follow_frame(self) -> None:
+        frames, frame, result = self.workspace.view.frames, self.workspace.frame, self.result
+        self._frames.setVisible(bool(frames))
+        if frames and result is not None:
+            self.slider.blockSignals(True)
+            self.slider.setRange(0, len(frames) - 1)
+            self.slider.setValue(frames.index(frame))
+            self.slider.blockSignals(False)
+            self.frame_name.setText(frame.split(":")[0])
+            if result.charts and result.charts[self.chart_choice.currentIndex()].frame_by:
+                self._show_chart()

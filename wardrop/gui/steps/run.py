@@ -1,0 +1,23 @@
+"""Step 4: ask a question of the study."""
+
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.model_runner import ModelRunner
+from wardrop.gui.steps.step import Step
+from wardrop.gui.widgets import column
+from wardrop.gui.workspace import Workspace
+from wardrop.optimization.registry import MODELS
+
+
+class RunStep(Step):
+    title = "Run"
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
+        super().__init__(workspace, canvas)
+        self.runner = ModelRunner(workspace, [model for model in MODELS.values() if model.step == "run"])
+        self._was_chosen = False
+        self.runner.choice.activated.connect(lambda _: setattr(self, "_was_chosen", True))
+        self.setLayout(column(self.runner, None))
+
+    def enter(self) -> None:
+        if not self._was_chosen and self.workspace.job is None:
+            self.runner.choose("design" if len(self.workspace.study.projects) else "assign")

@@ -1,0 +1,87 @@
+"""An open study: task panel, map, table and layers."""
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QSplitter, QTabWidget
+
+from wardrop.gui.layer_panel import LayerPanel
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.tools import SelectTool
+from wardrop.gui.steps.demand import DemandStep
+from wardrop.gui.steps.network import NetworkStep
+from wardrop.gui.steps.projects import ProjectsStep
+from wardrop.gui.steps.results import ResultsStep
+from wardrop.gui.steps.run import RunStep
+from wardrop.gui.steps.step import Step
+from wardrop.gui.table_panel import TablePanel
+from wardrop.gui.widgets import button, column, panel, row, scrolling
+from wardrop.gui.workspace import Workspace
+from wardrop.optimization.registry import MODELS
+
+
+class StudyView(QSplitter):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace, self.canvas = workspace, MapCanvas()
+        self.layers, self.table = LayerPanel(self.canvas), TablePanel(workspace)
+        self.network, self.demand = NetworkStep(workspace, self.canvas), DemandStep(workspace, self.canvas)
+        self.projects, self.run = ProjectsStep(workspace, self.canvas), RunStep(workspace, self.canvas)
+        self.results = ResultsStep(workspace, self.canvas)
+        self.steps: list[Step] = [self.network, self.demand, self.projects, self.run, self.results]
+        self.tabs = QTabWidget()
+        self.tabs.setObjectName("steps")
+        self.tabs.setUsesScrollButtons(False)
+        for number, step in enumerate(self.steps, 1):
+            self.tabs.addTab(scrolling(panel(column(step, margin=10))), f"{number} {step.title}")
+        self.next_button = button("", lambda: self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1))
+        self._footer = panel(column(row(None, self.next_button), margin=8))
+        tasks = column(self.tabs, self._footer)
+        tasks.setSpacing(0)
+
+        middle = QSplitter(Qt.Orientation.Vertical)
+        for splitter, parts, sizes in (
+            (middle, (self.canvas, self.table), [500, 170]),
+            (self, (panel(tasks), middle, self.layers), [350, 826, 190]),
+        ):
+            for part in parts:
+                splitter.addWidget(part)
+            splitter.setHandleWidth(2)
+            splitter.setSizes(sizes)
+        middle.setStretchFactor(0, 1)
+        self.setStretchFactor(1, 1)
+
+        workspace.scene_changed.connect(self._show_scene)
+        workspace.selection_changed.connect(lambda: self.canvas.set_highlight(workspace.selected_shapes()))
+        workspace.zoom_wanted.connect(self.canvas.zoom_to)
+        workspace.result_arrived.connect(self._show_result)
+        workspace.document.changed.connect(lambda: self.step.refresh())
+        self.canvas.escaped.connect(self.use_select_tool)
+        self.tabs.currentChanged.connect(lambda _: self._enter())
+        self._show_scene()
+        self.go_to(self.results) if workspace.study.results else self._enter()
+
+    @property
+    def step(self) -> Step:
+        return self.steps[self.tabs.currentIndex()]
+
+    def go_to(self, step: Step) -> None:
+        self._enter() if step is self.step else self.tabs.setCurrentIndex(self.steps.index(step))
+
+    def use_select_tool(self) -> None:
+        self.canvas.set_tool(SelectTool(self.workspace, self.canvas))
+
+    def _enter(self) -> None:
+        following = self.steps[self.tabs.currentIndex() + 1 :]
+        self._footer.setVisible(len(following) > 1)
+        self.next_button.setText(f"Next: {following[0].title}" if following else "")
+        self.use_select_tool()
+        self.step.enter()
+
+    def _show_scene(self) -> None:
+        self.canvas.set_scene(self.workspace.scene)
+        self.layers.rebuild()
+
+    def _show_result(self, key: str) -> None:
+        model = MODELS.get(self.workspace.study.results[key].model)
+        self.results.choose(key)
+        if model is None or model.step != "projects":
+            self.go_to(self.results)

@@ -1,0 +1,187 @@
+"""The table under the map. Its selection and the map's are one."""
+
+import csv
+import io
+from functools import partial
+
+import numpy as np
+from PyQt5.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QAction, QApplication, QCheckBox, QInputDialog, QLineEdit, QWidget
+
+from wardrop.gui.table_model import TableModel, fit_columns, table_view
+from wardrop.gui.widgets import button, column, combo, label, refill, row, tooltip
+from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network.connectivity import Ints
+from wardrop.network.schema import SCHEMAS
+from wardrop.network.table_edits import editable_columns, with_cells
+from wardrop.wording import counted
+
+# Qt slows to a crawl with more separate ranges than this, so such a selection is shown as a filter.
+MOST_RANGES = 300
+FILTER_PAUSE_MS = 250
+
+
+class TablePanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace, self.key = workspace, TableKey("links")
+        self.model = TableModel()
+        self.view = table_view(self.model)
+        self.choice, self.filter, self.count = combo(), QLineEdit(), label(role="hint", wrap=False)
+        self.only_selected = QCheckBox("Selected only")
+        self._source: object = None
+        self._is_syncing = False
+        self.filter.setPlaceholderText("Filter: text, or capacity > 900")
+        self.filter.setToolTip(tooltip("Type any text, or tests such as: lanes = 1 and capacity > 900"))
+        self.filter.setClearButtonEnabled(True)
+        zoom = button("Zoom to", workspace.zoom_to_selection, tip="Show the selected rows on the map.")
+        bar = row(self.choice, self.filter, self.only_selected, zoom, self.count)
+        bar.setContentsMargins(6, 4, 6, 0)
+        bar.setStretch(0, 2)
+        bar.setStretch(1, 3)
+        self.setLayout(column(bar, self.view))
+        self.layout().setSpacing(4)
+
+        pause = QTimer(self)
+        pause.setSingleShot(True)
+        pause.timeout.connect(self._apply_filter)
+        self.filter.textChanged.connect(lambda _: pause.start(FILTER_PAUSE_MS))
+        self.only_selected.toggled.connect(lambda _: self._apply_filter())
+        self.choice.activated.connect(lambda _: self.show_table(self.choice.currentData()))
+        self.view.selectionModel().selectionChanged.connect(lambda *_: self._select_on_map())
+        self.view.horizontalHeader().sortIndicatorChanged.connect(lambda *_: self._select_rows())
+        workspace.scene_changed.connect(lambda: self.show_table(self.key))
+        workspace.selection_changed.connect(self._follow_map)
+        workspace.table_wanted.connect(self.show_table)
+        self._add_actions()
+        self.show_table(self.key)
+
+    def show_table(self, key: TableKey) -> None:
+        study, result = self.workspace.study, self.workspace.result
+        offered = [(TableKey(name, True), table.title) for name, table in result.tables.items()] if result else []
+        offered += [(TableKey(n), s.title) for n, s in SCHEMAS.items() if len(study.tables[n]) or n in ("links", key.name)]
+        if key not in dict(offered):
+            key = offered[0][0]
+        refill(self.choice, offered, key)
+        source = result.tables[key.name] if result and key.of_result else study.tables[key.name]
+        if source is self._source:
+            return
+        is_other, self.key, self._source = key != self.key or not self.model.columns, key, source
+        place = (self.view.verticalScrollBar().value(), self.view.currentIndex().row(), self.view.currentIndex().column())
+        editable = [] if key.of_result else editable_columns(study, key.name)
+        if is_other:
+            self.filter.clear()
+            self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.model.set_table(self.workspace.table(key), editable, partial(self._change_cells, key.name))
+        self._apply_filter()
+        if is_other:
+            fit_columns(self.view, self.model)
+        else:
+            self.view.selectionModel().setCurrentIndex(self.model.index(*place[1:]), QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.view.verticalScrollBar().setValue(place[0])
+
+    def copy(self) -> None:
+        rows, columns = self._selected_cells()
+        text = io.StringIO()
+        csv.writer(text, "excel-tab").writerows([self.model.exact_text(r, c) for c in columns] for r in rows)
+        QApplication.clipboard().setText(text.getvalue())
+
+    def paste(self) -> None:
+        """One value fills every selected cell. A block goes in from the first selected cell."""
+        block = [cells or [""] for cells in csv.reader(io.StringIO(QApplication.clipboard().text()), "excel-tab")]
+        rows, columns = self._selected_cells()
+        if not block or not rows:
+            return
+        if len(block) == len(block[0]) == 1:
+            self._set_cells([(r, c, block[0][0]) for r in rows for c in columns])
+        elif rows[0] + len(block) > self.model.rowCount() or columns[0] + max(map(len, block)) > self.model.columnCount():
+            self.workspace.refused.emit("The copied cells do not fit from here. Select the first cell that they should fill.")
+        else:
+            self._set_cells([(rows[0] + r, columns[0] + c, text) for r, cells in enumerate(block) for c, text in enumerate(cells)])
+
+    def fill(self) -> None:
+        rows = self._selected_cells()[0] or list(range(self.model.rowCount()))
+        offered = {c.heading: number for number, c in enumerate(self.model.columns) if c.name in self.model.editable}
+        if not offered:
+            self.workspace.refused.emit("Results cannot be edited. Choose one of the study's own tables.")
+            return
+        title, names = f"Set a column for {counted(len(rows), 'row')}", list(offered)
+        current = next((index for index, name in enumerate(names) if offered[name] == self.view.currentIndex().column()), 0)
+        name, chosen = QInputDialog.getItem(self, title, "Column", names, current, False)
+        text, typed = QInputDialog.getText(self, title, "New value") if chosen else ("", False)
+        if typed:
+            self._set_cells([(r, offered[name], text) for r in rows])
+
+    def _add_actions(self) -> None:
+        keys = QKeySequence.StandardKey
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for text, shortcut, act in (
+            ("Copy", QKeySequence(keys.Copy), self.copy),
+            ("Paste", QKeySequence(keys.Paste), self.paste),
+            ("Set a column for the selected rows…", QKeySequence("Ctrl+D"), self.fill),
+        ):
+            action = QAction(text, self.view)
+            action.setShortcut(shortcut)
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            action.triggered.connect(lambda _checked, act=act: act())
+            self.view.addAction(action)
+
+    def _set_cells(self, cells: list[tuple[int, int, str]]) -> None:
+        if self.key.of_result:
+            self.workspace.refused.emit("Results cannot be edited. Choose one of the study's own tables.")
+            return
+        order, columns = self.model.order, self.model.columns
+        self._change_cells(self.key.name, [(int(order[r]), columns[c].name, text) for r, c, text in cells])
+
+    def _change_cells(self, name: str, cells: list[tuple[int, str, str]]) -> bool:
+        return self.workspace.edit(f"edit of {counted(len(cells), 'cell')}", lambda study: with_cells(study, name, cells))
+
+    def _selected_cells(self) -> tuple[list[int], list[int]]:
+        ranges = list(self.view.selectionModel().selection())  # type: ignore[call-overload]
+        rows = {r for part in ranges for r in range(part.top(), part.bottom() + 1)}
+        return sorted(rows), sorted({c for part in ranges for c in range(part.left(), part.right() + 1)})
+
+    def _selected_rows(self) -> Ints:
+        selection = self.workspace.selection
+        return selection.rows if selection.table == self.key else np.empty(0, np.int64)
+
+    def _apply_filter(self) -> None:
+        self.model.set_filter(self.filter.text(), self._selected_rows() if self.only_selected.isChecked() else None)
+        self._select_rows()
+
+    def _follow_map(self) -> None:
+        selection = self.workspace.selection
+        if self._is_syncing:
+            return
+        if selection.rows.size and selection.table != self.key and (selection.table.of_result or selection.table.name in SCHEMAS):
+            self.show_table(selection.table)
+        self._apply_filter() if self.only_selected.isChecked() else self._select_rows()
+
+    def _select_rows(self) -> None:
+        shown = np.flatnonzero(np.isin(self.model.order, self._selected_rows()))
+        runs = np.split(shown, np.flatnonzero(np.diff(shown) > 1) + 1) if shown.size else []
+        if len(runs) > MOST_RANGES:
+            self.only_selected.setChecked(True)
+            return
+        chosen, last = QItemSelection(), self.model.columnCount() - 1
+        for run in runs:
+            chosen.select(self.model.index(int(run[0]), 0), self.model.index(int(run[-1]), last))
+        self._is_syncing = True
+        self.view.selectionModel().select(chosen, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self._is_syncing = False
+        if shown.size:
+            self.view.scrollTo(self.model.index(int(shown[0]), max(self.view.columnAt(0), 0)))
+        self._show_count()
+
+    def _select_on_map(self) -> None:
+        if not self._is_syncing:
+            self._is_syncing = True
+            self.workspace.select(self.key, self.model.order[self._selected_cells()[0]])
+            self._is_syncing = False
+            self._show_count()
+
+    def _show_count(self) -> None:
+        total, shown, selected = len(self.model.table.data), self.model.rowCount(), self._selected_rows().size
+        text = counted(total, "row") if shown == total else f"{shown:,} of {total:,}"
+        self.count.setText(f"{text}, {selected:,} selected" if selected else text)

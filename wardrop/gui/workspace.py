@@ -1,0 +1,144 @@
+"""What the panels of one open study share: the document, the map shown, the selection and the running job."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from PyQt5.QtCore import QObject, pyqtSignal
+
+from wardrop.errors import Stopped, WardropError
+from wardrop.gui.document import Document
+from wardrop.gui.jobs import Job
+from wardrop.network.connectivity import Ints
+from wardrop.network.result import MapView, Result, Table
+from wardrop.network.study import Study
+from wardrop.reporting.scene import Cartographer, Scene
+from wardrop.reporting.shapes import Shapes
+from wardrop.reporting.study_maps import NETWORK_MAP, study_table
+
+
+@dataclass(frozen=True)
+class TableKey:
+    """A table of the result shown, or else of the study."""
+
+    name: str
+    of_result: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    table: TableKey
+    rows: Ints
+
+
+NOTHING = Selection(TableKey("links"), np.empty(0, np.int64))
+
+
+class Workspace(QObject):
+    scene_changed = pyqtSignal()
+    selection_changed = pyqtSignal()
+    job_changed = pyqtSignal()
+    result_arrived = pyqtSignal(str)
+    frame_changed = pyqtSignal()
+    zoom_wanted = pyqtSignal(object)
+    table_wanted = pyqtSignal(object)
+    import_wanted = pyqtSignal(str)
+    export_wanted = pyqtSignal(str)
+    said = pyqtSignal(str)
+    refused = pyqtSignal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.view, self.frame = NETWORK_MAP, ""
+        self.result: Result | None = None
+        self.selection = NOTHING
+        self.job: Job | None = None
+        self._cartographer = Cartographer()
+        self._tables = self.study.tables
+        self.scene: Scene = self._cartographer.scene(self.study, self.view)
+        document.changed.connect(self._follow_document)
+
+    @property
+    def study(self) -> Study:
+        return self.document.study
+
+    def show(self, view: MapView, result: Result | None = None) -> None:
+        if view is self.view and result is self.result:
+            return
+        if result is not self.result and self.selection.table.of_result:
+            self.selection = NOTHING
+        self.view, self.result, self.frame = view, result, view.frame
+        self._redraw()
+
+    def show_frame(self, frame: str) -> None:
+        if frame != self.frame:
+            self.frame = frame
+            self._redraw()
+            self.frame_changed.emit()
+
+    def table(self, key: TableKey) -> Table:
+        return self.result.tables[key.name] if key.of_result and self.result else study_table(self.study, key.name)
+
+    def select(self, table: TableKey, rows: Iterable[int] | Ints, *, zoom: bool = False) -> None:
+        self.selection = Selection(table, np.unique(np.fromiter(rows, np.int64)))
+        self.selection_changed.emit()
+        if zoom:
+            self.zoom_to_selection()
+
+    def selected_ids(self, table: str, column: str) -> list[str]:
+        """The ids of the selected rows, if they are of a table with this name."""
+        if self.selection.table.name != table:
+            return []
+        return list(self.table(self.selection.table).data[column].iloc[self.selection.rows])
+
+    def zoom_to_selection(self) -> None:
+        if shapes := self.selected_shapes():
+            self.zoom_wanted.emit(shapes.bounds())
+
+    def selected_shapes(self) -> Shapes | None:
+        if not self.selection.rows.size:
+            return None
+        key = self.selection.table
+        data = self.study.tables[key.name] if not key.of_result and key.name in self.study.tables else self.table(key).data
+        return Shapes.of(data.geometry.to_numpy()[self.selection.rows], self.scene.plane) if "geometry" in data else None
+
+    def edit(self, label: str, change: Callable[[Study], Study]) -> bool:
+        """Make a change that can be undone, or tell the user why it cannot be made."""
+        try:
+            study = change(self.study)
+        except WardropError as error:
+            self.refused.emit(str(error))
+            return False
+        self.document.edit(label, study)
+        return True
+
+    def start(self, job: Job, then: Callable[[Any], None]) -> None:
+        """One job runs at a time."""
+        if self.job is not None:
+            self.refused.emit("Another job is running. Wait for it, or stop it.")
+            return
+        self.job = job
+        job.ended.connect(self._job_ended)
+        job.succeeded.connect(then)
+        job.failed.connect(lambda error: (self.said if isinstance(error, Stopped) else self.refused).emit(str(error)))
+        self.job_changed.emit()
+        job.start()
+
+    def _job_ended(self) -> None:
+        self.job = None
+        self.job_changed.emit()
+
+    def _follow_document(self) -> None:
+        name, before, now = self.selection.table.name, self._tables, self.study.tables
+        source = "projects" if name == "project_list" else name
+        if not self.selection.table.of_result and (source not in now or len(before[source]) != len(now[source])):
+            self.selection = NOTHING
+        self._tables = now
+        self._redraw()
+
+    def _redraw(self) -> None:
+        self.scene = self._cartographer.scene(self.study, self.view, self.result, self.frame)
+        self.scene_changed.emit()
+        self.selection_changed.emit()

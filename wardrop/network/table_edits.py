@@ -1,0 +1,70 @@
+"""Changing the cells of a study's tables."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.project_edits import settled
+from wardrop.network.readers.numbers import typed_number
+from wardrop.network.readers.source import NO, YES
+from wardrop.network.study import Study
+from wardrop.network.validation import validate
+from wardrop.wording import quoted
+
+# Other tables or the map refer to these, so typing over one would break the study.
+FIXED = {
+    "nodes": ("node_id",),
+    "links": ("link_id", "from_node", "to_node"),
+    "zones": ("zone_id", "node_id"),
+    "projects": ("project", "from_node", "to_node", "link_id", "action"),
+    "counts": ("link_id",),
+}
+
+
+def editable_columns(study: Study, name: str) -> list[str]:
+    table = study.tables.get(name, pd.DataFrame())
+    return [c for c in table if c not in ("geometry", *FIXED.get(name, ())) and table[c].dtype.kind in "Obiuf"]
+
+
+def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -> Study:
+    """Set cells, each given as its row's position, its column and the text typed. All change, or none."""
+    table = study.table(name)
+    changes = pd.DataFrame(cells, columns=["row", "column", "text"])
+    for column, typed in changes.groupby("column", sort=False):
+        if column not in editable_columns(study, name):
+            raise InputError(f"The column {column} cannot be typed over. Leave it out of the change.")
+        parsed = {text: _parse(text, table[column], f"The {name} table, {column}") for text in typed["text"].unique()}
+        values, rows = typed["text"].map(parsed).to_numpy(), typed["row"].to_numpy()
+        if table[column].dtype.kind in "iu":
+            whole = all(np.isnan(value) or float(value).is_integer() for value in parsed.values())  # type: ignore[arg-type]
+            table[column] = table[column].astype("Int64" if whole else float)
+        table.loc[rows, column] = values
+        if (name, column) == ("projects", "cost"):
+            table.loc[table["project"].isin(table["project"][rows]), "cost_estimated"] = False
+    return checked(study, name, table)
+
+
+def without_rows(study: Study, name: str, rows: Iterable[int]) -> Study:
+    return checked(study, name, study.table(name).drop(index=list(rows)))
+
+
+def checked(study: Study, name: str, table: pd.DataFrame) -> Study:
+    edited = settled(study, table) if name == "projects" else study.with_table(name, table)
+    validate(edited)
+    return edited
+
+
+def _parse(text: str, column: pd.Series, place: str) -> object:
+    text = text.strip()
+    if column.dtype.kind == "b":
+        if text.casefold() not in (*YES, *NO):
+            raise InputError(f"{place}: {quoted(text)} is neither yes nor no. Type one of those.")
+        return text.casefold() in YES
+    if column.dtype.kind == "O":
+        return text
+    value = typed_number(text) if text else np.nan
+    if isinstance(value, str):
+        raise InputError(f"{place}: {quoted(text)} is not a number. Type a plain number.")
+    return value
