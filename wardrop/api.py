@@ -15,12 +15,17 @@ from wardrop.reporting.export import INPUTS, ExportOptions, export_study
 from wardrop.wording import listed, quoted
 
 
-def import_study(network: str | os.PathLike[str], *, monitor: Monitor | None = None, **options: Any) -> Study:
-    """Read files into a new study. The options are the flags of `wardrop import`, with _ for -."""
+def import_study(
+    network: str | os.PathLike[str] | Study | None = None, *, monitor: Monitor | None = None, **options: Any
+) -> Study:
+    """Read files into a new study, or add them to one. The options are the flags of `wardrop import`, with _ for -."""
     from wardrop.network.importing import run_import
     from wardrop.network.readers.job import ImportJob
 
-    return run_import(ImportJob(parse_settings(ImportOptions, {"network": network, **options}), monitor or Monitor()))
+    base, path = (network, None) if isinstance(network, Study) else (None, network)
+    return run_import(
+        ImportJob(parse_settings(ImportOptions, {"network": path, **options}), monitor or Monitor()), base
+    )
 
 
 def run(study: Study, model: str, *, name: str = "", monitor: Monitor | None = None, **settings: Any) -> Result:

@@ -17,6 +17,7 @@ def atomic_write(path: Path, failures: tuple[type[Exception], ...] = ()) -> Iter
     if not target.parent.is_dir():
         raise WardropError(f"{path}: the folder {path.parent} does not exist. Create it or choose another.")
     temporary = target.with_name(f".{target.stem[:60]}.{uuid.uuid4().hex[:8]}{target.suffix}")
+    expected: tuple[type[Exception], ...] = (OSError, *failures)
     try:
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(13, "The file is read-only")
@@ -26,7 +27,7 @@ def atomic_write(path: Path, failures: tuple[type[Exception], ...] = ()) -> Iter
         if target.exists():
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
-    except (OSError, *failures) as error:
+    except expected as error:
         cause = getattr(error, "strerror", None) or str(error).replace(str(temporary), str(path))
         raise WardropError(
             f"{path}: could not be written ({cause}). Any earlier file is unchanged. Check that the disk has "

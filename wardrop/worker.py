@@ -26,7 +26,8 @@ POLL_SECONDS = 0.05
 class Worker:
     """The process starts on first use, stays for later jobs, and ends with its parent."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, ends_on_stop: bool = False) -> None:
+        self._ends_on_stop = ends_on_stop
         self._turn = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._replies: queue.Queue[Any] = queue.Queue()
@@ -53,7 +54,7 @@ class Worker:
         while True:
             if monitor.stopped and not told:
                 told = True
-                _send(process.stdin, STOP)
+                self.end() if self._ends_on_stop else _send(process.stdin, STOP)
             try:
                 reply = self._replies.get(timeout=POLL_SECONDS)
             except queue.Empty:
@@ -76,14 +77,19 @@ class Worker:
         if self._process is None or self._process.poll() is not None:
             home = str(Path(__file__).parents[1])
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"import sys; sys.path.append({home!r}); import {__name__} as w; w.serve()"],
+                [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    f"import sys; sys.path.append({home!r}); import {__name__} as w; w.serve()",
+                ],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
-            self._replies = replies = queue.Queue()
-            threading.Thread(target=_listen, args=(self._process, replies), daemon=True).start()
+            self._replies = queue.Queue()
+            threading.Thread(target=_listen, args=(self._process, self._replies), daemon=True).start()
         return self._process
 
 

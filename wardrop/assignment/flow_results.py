@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from wardrop.assignment.kernels.arrays import Floats
-from wardrop.assignment.model import CONVERGENCE, RouteSettings
+from wardrop.assignment.model import CONVERGENCE, RouteSettings, YearSettings
 from wardrop.assignment.road_graph import Links, costs_at
 from wardrop.network.result import Layer, MapClass, MapView, Table
 from wardrop.network.schema import CAPACITY, CONNECTOR, SCHEMAS, TRIPS, ZONE_PAIR, Column, free_names
@@ -23,7 +23,7 @@ CONGESTION = [
     MapClass(label="under 0.5", color="free", below=0.5),
     MapClass(label="0.5 to 0.8", color="busy", below=0.8),
     MapClass(label="0.8 to 1.0", color="full", below=1.0),
-    MapClass(label="1.0 to 1.2", color="over"  , below=1.2),
+    MapClass(label="1.0 to 1.2", color="over", below=1.2),
     MapClass(label="1.2 and over", color="jammed"),
 ]
 
@@ -106,7 +106,11 @@ def road_assumptions(study: Study, settings: RouteSettings) -> list[str]:
     ignored = " Tolls are ignored, because the toll weight is 0." * (
         not settings.toll_weight and bool(study.links["toll"].any())
     )
+    grown = []
+    if isinstance(settings, YearSettings) and settings.year:
+        grown.append(f"Trips are those of year {settings.year}, after growth of {percent(settings.growth)} a year.")
     return [
+        *grown,
         "Demand is fixed: the same trips are made in the modelled hour however good or bad the roads are.",
         f"Drivers choose routes by {' plus '.join(weighed)}.{ignored}",
         "Link times rise with flow by the BPR formula. Junction delays, turn bans and queues that block other "

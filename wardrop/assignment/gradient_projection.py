@@ -35,9 +35,7 @@ def solve_paths(
         gaps: list[float] = []
         if is_small(graph, pairs) and not effort.watched:
             history = np.empty(effort.max_iterations)
-            paths, done = iterate(
-                graph, pairs, curves, paths, orders, flow, cost, pair_cost, effort.gap, history
-            )
+            paths, done = iterate(graph, pairs, curves, paths, orders, flow, cost, pair_cost, effort.gap, history)
             gaps = history[:done].tolist()
         else:
             while True:

@@ -36,7 +36,34 @@ class RouteSettings(Settings):
     )
 
 
-class AssignSettings(RouteSettings):
+class GrowthSettings(RouteSettings):
+    growth: float = setting(
+        0.0,
+        "Growth",
+        "The yearly growth of trips, as a fraction: 0.02 is 2%.",
+        unit="a year",
+        scope="shared",
+        advanced=True,
+        ge=-0.2,
+        le=0.2,
+    )
+
+
+class YearSettings(GrowthSettings):
+    year: int = setting(
+        0, "Years ahead", "Use the trips of this many years after the study's own.", advanced=True, ge=0, le=60
+    )
+
+    @property
+    def growth_factor(self) -> float:
+        return (1 + self.growth) ** self.year
+
+    @property
+    def when(self) -> str:
+        return f" in year {self.year}" if self.year else ""
+
+
+class AssignSettings(YearSettings):
     principle: Literal["user", "system"] = setting(
         "user",
         "Route choice",
@@ -74,7 +101,7 @@ ASSIGN = Model(
     title="Traffic assignment",
     purpose="Find today's traffic on every road.",
     settings=AssignSettings,
-    inputs=ROAD_TABLES,
+    inputs=(*ROAD_TABLES, "counts"),
     solver="wardrop.assignment.run:run_assignment",
     live_chart=CONVERGENCE,
     decides=False,

@@ -49,9 +49,7 @@ def _useful_arcs(tail: Ints, head: Ints, pinned: NDArray[np.bool_]) -> NDArray[n
     first_to, last_to = _extremes(tail, head, pinned.size)
     first_from, last_from = _extremes(head, tail, pinned.size)
     way_on = pinned[head] | ((last_to[head] >= 0) & ((first_to[head] != tail) | (last_to[head] != tail)))
-    way_in = pinned[tail] | (
-        (last_from[tail] >= 0) & ((first_from[tail] != head) | (last_from[tail] != head))
-    )
+    way_in = pinned[tail] | ((last_from[tail] >= 0) & ((first_from[tail] != head) | (last_from[tail] != head)))
     return way_on & way_in & (tail != head)
 
 

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from wardrop.assignment import flow_results
+from wardrop.assignment.count_fit import with_count_fit
 from wardrop.assignment.equilibrium import Effort, Equilibrium
 from wardrop.assignment.frank_wolfe import solve_frank_wolfe
 from wardrop.assignment.gradient_projection import solve_paths
 from wardrop.assignment.kernels.arrays import Curves, Floats
 from wardrop.assignment.model import ALGORITHMS, CONVERGENCE, AssignSettings
 from wardrop.assignment.road_graph import beckmann, costs_at, marginal, total_cost
-from wardrop.assignment.skims import along_cheapest_routes
+from wardrop.assignment.skims import along_cheapest_routes, zone_matrices
 from wardrop.assignment.study_arrays import RoadSystem, road_system
 from wardrop.assignment.threads import thread_count
 from wardrop.assignment.warm_up import load_engine
@@ -36,18 +37,20 @@ SKIM_COLUMNS = [
 
 def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> Result:
     monitor.report("Preparing the network")
-    system, units = road_system(study), study.info.units
+    system, units = road_system(study, settings.growth_factor), study.info.units
     load_engine(monitor)
     curves = system.links.cost_curves(settings.toll_weight, settings.distance_weight)
     equilibrium, seconds = _solve(system, curves, settings, monitor)
     flow = system.road_graph.link_flow(equilibrium.flow)
-    total_time, distance = total_cost(system.links.time_curves(), flow), float((flow * system.links.length).sum())
+    total_time, distance = (total_cost(system.links.time_curves(), flow), float((flow * system.links.length).sum()))
     links = flow_results.flow_table(study.links, system.links, flow)
     columns = study.info.columns(flow_results.FLOW_COLUMNS)
     busiest = pd.DataFrame(links.nlargest(10, "volume_capacity")[[column.name for column in columns]])
     tables = {
         "links": Table(title="Link flows", columns=columns, data=links),
-        "busiest": Table(title="Most congested links", columns=columns, data=busiest.reset_index(drop=True), report_rows=10),
+        "busiest": Table(
+            title="Most congested links", columns=columns, data=busiest.reset_index(drop=True), report_rows=10
+        ),
         **flow_results.unreachable_table(study, system.trips),
         "convergence": flow_results.convergence_table(equilibrium.gaps),
     }
@@ -63,8 +66,8 @@ def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> 
         warnings.insert(0, f"Not converged: the {reached}, above the target of {settings.gap:g}. {cure}")
     overloaded = int((links["volume_capacity"] > 1).sum())
     mean_time = total_time / totals["assigned"] if totals["assigned"] else 0.0
-    return Result(
-        title="Traffic assignment" if settings.principle == "user" else "Traffic assignment at system optimum",
+    result = Result(
+        title="Traffic assignment" + " at system optimum" * (settings.principle == "system") + settings.when,
         summary=[
             flow_results.trip_account(system.trips),
             f"They spend {study.info.hours(total_time)} on the road, {number(mean_time, 1)} "
@@ -93,6 +96,7 @@ def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> 
         warnings=warnings,
         assumptions=flow_results.road_assumptions(study, settings),
     )
+    return with_count_fit(result, study)
 
 
 def _solve(system: RoadSystem, curves: Curves, settings: AssignSettings, monitor: Monitor) -> tuple[Equilibrium, float]:
@@ -114,17 +118,15 @@ def _solve(system: RoadSystem, curves: Curves, settings: AssignSettings, monitor
 
 def _skims(study: Study, system: RoadSystem, curves: Curves, flow: Floats, threads: int) -> Table:
     zones, title = study.zones, "Skims"
-    if len(zones) <= FULL_SKIM_ZONES:
-        origin, destination = np.divmod(np.arange(len(zones) ** 2), len(zones))
-    else:
-        origin, destination = system.trips.origin[system.demand_rows], system.trips.destination[system.demand_rows]
-        title = "Skims (pairs with trips)"
     cost = costs_at(curves, flow)
     measures = [costs_at(system.links.time_curves(), flow), system.links.length, cost]
-    pairs = system.road_graph.pairs(origin, destination, np.zeros(origin.size))
-    totals = along_cheapest_routes(system.road_graph, pairs, cost, measures, threads)
-    source = system.road_graph.zone_source
-    totals[:, source[origin] == source[destination]] = 0.0
+    if len(zones) <= FULL_SKIM_ZONES:
+        origin, destination = np.divmod(np.arange(len(zones) ** 2), len(zones))
+        totals = zone_matrices(system.road_graph, cost, measures, threads).reshape(len(measures), -1)
+    else:
+        origin, destination = (end[system.demand_rows] for end in (system.trips.origin, system.trips.destination))
+        totals = along_cheapest_routes(system.road_graph, system.pairs, cost, measures, threads)
+        title = "Skims (pairs with trips)"
     totals[np.isinf(totals)] = np.nan
     ids = zones["zone_id"].array
     data = pd.DataFrame({"origin": ids.take(origin), "destination": ids.take(destination)})

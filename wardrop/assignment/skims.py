@@ -19,3 +19,14 @@ def along_cheapest_routes(
     with OriginBlocks(road_graph.graph, pairs, threads) as blocks:
         blocks.map(partial(skim, road_graph.graph, pairs, road_graph.arc_sum(link_cost), arc_measures, totals))
     return totals
+
+
+def zone_matrices(road_graph: RoadGraph, link_cost: Floats, measures: list[Floats], threads: int) -> Floats:
+    """A matrix between all zones for each measure."""
+    source = road_graph.zone_source
+    origin, destination = np.divmod(np.arange(source.size**2), source.size)
+    totals = along_cheapest_routes(
+        road_graph, road_graph.pairs(origin, destination, np.zeros(origin.size)), link_cost, measures, threads
+    )
+    totals[:, source[origin] == source[destination]] = 0.0
+    return totals.reshape(len(measures), source.size, source.size)

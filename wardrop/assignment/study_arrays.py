@@ -1,6 +1,6 @@
 """From a study's tables to the engine's arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -25,15 +25,26 @@ class RoadSystem:
     pairs: Pairs
 
 
-def road_system(study: Study, links: pd.DataFrame | None = None, separate: Ints | None = None) -> RoadSystem:
-    """`links` may stand in for the study's, to add ones that are not built yet."""
+def road_system(
+    study: Study, growth: float = 1.0, links: pd.DataFrame | None = None, separate: Ints | None = None
+) -> RoadSystem:
+    """`links` may stand in for the study's, to add ones that are not built yet. Trips are times `growth`."""
     table = study.links if links is None else links
     trips = sort_trips(study)
+    trips = replace(trips, trips=growth * trips.trips)
     if not trips.trips.any():
-        raise InputError("The study has no trips. Import a demand table first.")
-    arrays = Links(*link_nodes(study, table), **{name: table[name].to_numpy(float) for name in LINK_VALUES})
-    road_graph = RoadGraph(arrays, zone_nodes(study), ~study.zones["through_traffic"].to_numpy(), separate)
+        raise InputError("The study has no trips. Import a trip table (--demand), or make one with the gravity model.")
+    arrays = link_arrays(study, table)
+    road_graph = study_graph(study, arrays, separate)
     rows = np.flatnonzero(trips.routable)
     rows = rows[np.argsort(trips.origin[rows], kind="stable")]
     pairs = road_graph.pairs(trips.origin[rows], trips.destination[rows], trips.trips[rows])
     return RoadSystem(arrays, road_graph, trips, rows, pairs)
+
+
+def link_arrays(study: Study, links: pd.DataFrame) -> Links:
+    return Links(*link_nodes(study, links), **{name: links[name].to_numpy(float) for name in LINK_VALUES})
+
+
+def study_graph(study: Study, links: Links, separate: Ints | None = None) -> RoadGraph:
+    return RoadGraph(links, zone_nodes(study), ~study.zones["through_traffic"].to_numpy(), separate)

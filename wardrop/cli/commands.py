@@ -9,9 +9,11 @@ from wardrop import api
 from wardrop.cli.console import answer, progress_monitor
 from wardrop.cli.flags import given, options_for
 from wardrop.examples.catalogue import EXAMPLES, example_study
+from wardrop.files import atomic_write
 from wardrop.network.findings import STATUS_WORDS
 from wardrop.network.model import Model
 from wardrop.network.readers.options import ImportOptions
+from wardrop.network.road_classes import default_road_classes
 from wardrop.network.study import Study
 from wardrop.network.study_file import check_target, open_study, save_study
 from wardrop.optimization.registry import MODELS
@@ -24,7 +26,7 @@ STUDY = click.Argument(["path"], metavar="STUDY", type=FILE)
 
 
 def all_commands() -> list[click.Command]:
-    return [example, import_files, *map(_model_command, MODELS.values()), export]
+    return [example, import_files, road_classes, *map(_model_command, MODELS.values()), export]
 
 
 def _output(metavar: str, text: str) -> click.Option:
@@ -37,20 +39,35 @@ NEW_STUDY = _output("STUDY", "The study to write, ending in .gpkg.")
 @click.command(
     params=[click.Argument(["name"]), NEW_STUDY, JSON],
     short_help="Write an example study.",
-    help="Write an example study. NAME is one of:\n\n\b\n" + "\n".join(f"{n}: {text}" for n, (_, text) in EXAMPLES.items()),
+    help="Write an example study. NAME is one of:\n\n\b\n"
+    + "\n".join(f"{n}: {text}" for n, (_, text) in EXAMPLES.items()),
 )
 def example(name: str, output: Path, as_json: bool) -> None:
     check_target(output)
     _save_new(example_study(name), output, as_json)
 
 
-@click.command("import", params=[click.Argument(["network"]), NEW_STUDY, *options_for(ImportOptions, {"network"}), JSON])
-def import_files(network: str, output: Path, as_json: bool, **options: Any) -> None:
-    """Make a study from a road network and other files."""
+@click.command(
+    "import",
+    params=[click.Argument(["network"], required=False), NEW_STUDY, *options_for(ImportOptions, {"network"}), JSON],
+)
+def import_files(network: str | None, output: Path, as_json: bool, **options: Any) -> None:
+    """Make a study from a road network and other files.
+
+    If NETWORK is a study, the other files are added to it.
+    """
     check_target(output)
     with progress_monitor() as monitor:
         study = api.import_study(network, monitor=monitor, **given(options))
     _save_new(study, output, as_json)
+
+
+@click.command("road-classes", params=[_output("FILE", "The CSV file to write."), JSON])
+def road_classes(output: Path, as_json: bool) -> None:
+    """Write the defaults by road class, to edit and pass to import --road-classes."""
+    with atomic_write(output) as temporary:
+        default_road_classes().to_csv(temporary, float_format="%g")
+    answer(as_json, {"files": [str(output)]}, [f"Wrote {output}"], [])
 
 
 @click.command(params=[STUDY, _output("FILE", f"Ends in {', '.join(ENDINGS)}."), *options_for(ExportOptions), JSON])
@@ -76,7 +93,9 @@ def _model_command(model: Model) -> click.Command:
         save_study(model.remember(study, typed).with_result(result), path)
         answer(as_json, result.values, result.summary, result.warnings)
 
-    name = click.Option(["--name"], default="", help="Keep this run under a name, so that later runs do not replace it.")
+    name = click.Option(
+        ["--name"], default="", help="Keep this run under a name, so that later runs do not replace it."
+    )
     text = f"{model.purpose}\n\nThe result is saved in STUDY, and so are the flags given: they hold for later runs."
     params = [STUDY, *options_for(model.settings), name, JSON]
     return click.Command(model.name, callback=run, params=params, help=text, short_help=model.purpose)

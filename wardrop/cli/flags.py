@@ -21,7 +21,9 @@ def options_for(settings: type[Settings], leave_out: Collection[str] = ()) -> li
 def given(values: dict[str, Any]) -> dict[str, Any]:
     """Only the flags that were typed, so that the study's stored settings hold for the rest."""
     source = click.get_current_context().get_parameter_source
-    return {name: value for name, value in values.items() if source(name) is ParameterSource.COMMANDLINE}
+    typed = {name: value for name, value in values.items() if source(name) is ParameterSource.COMMANDLINE}
+    # An empty value clears a stored setting.
+    return {name: None if value == "" else value for name, value in typed.items()}
 
 
 def _option(info: SettingInfo) -> click.Option:
@@ -31,12 +33,16 @@ def _option(info: SettingInfo) -> click.Option:
     text = f"{info.help} [{notes}]" if notes else info.help
     if info.type is dict:
         flag, form, bare_key = PAIRS[info.name]
-        return click.Option([flag, info.name], multiple=True, metavar=form, help=text, callback=_pairs(flag, form, bare_key))
+        return click.Option(
+            [flag, info.name], multiple=True, metavar=form, help=text, callback=_pairs(flag, form, bare_key)
+        )
     if info.type is bool:
         return click.Option([f"{info.flag}/--no-{info.flag[2:]}"], help=text)
     if info.type is tuple:
         form = ",".join(info.choices) or "NAME"
-        return click.Option([info.flag], multiple=True, metavar=form, help=text, callback=_items if info.choices else None)
+        return click.Option(
+            [info.flag], multiple=True, metavar=form, help=text, callback=_items if info.choices else None
+        )
     if info.choices:
         return click.Option([info.flag], type=click.Choice(list(info.choices), case_sensitive=False), help=text)
     # Values stay text here: the settings parse them, with the messages that the window gives too.

@@ -7,9 +7,7 @@ from wardrop.network.study import Study
 from wardrop.wording import listed
 
 # The builder, imported when it is used, and a description.
-EXAMPLES = {
-    "town": ("wardrop.examples.town:build_town", "An invented river town with twelve candidate road projects"),
-}
+EXAMPLES = {"town": ("wardrop.examples.town:build_town", "An invented river town with twelve candidate road projects")}
 
 
 def example_study(name: str = "town") -> Study:

@@ -1,5 +1,6 @@
 """Alder Ford, an invented town. Every name and number in it is made up."""
 
+import math
 from dataclasses import replace
 
 import geopandas as gpd
@@ -55,7 +56,9 @@ def _roads(random: np.random.Generator) -> Study:
     joined = largest_component(tail, head, len(points), both_ways=False)
     number = np.cumsum(joined)
     streets = streets.assign(from_node=number[tail], to_node=number[head])[joined[tail] & (tail != head)]
-    back = streets.assign(from_node=streets["to_node"], to_node=streets["from_node"], line=shapely.reverse(streets["line"]))
+    back = streets.assign(
+        from_node=streets["to_node"], to_node=streets["from_node"], line=shapely.reverse(streets["line"])
+    )
     links = pd.concat([streets, back]).sort_values(["from_node", "to_node"], ignore_index=True)
     speed, lanes, lane_capacity = np.transpose([STANDARDS[name] for name in links["road_class"]])
     lines = links.pop("line").to_numpy()
@@ -75,7 +78,7 @@ def _with_zones(study: Study, random: np.random.Generator, findings: Findings) -
     local = study.links[study.links["road_class"] == "residential"]
     middles = point_array(local.geometry.interpolate(0.5, normalized=True))
     river, land = town_streets.river(), study.tables["backdrop"].geometry[0].buffer(500).buffer(-450)
-    zones = []
+    zones: list[tuple[tuple[float, ...], shapely.Geometry]] = []
     for bank in shapely.get_parts(land.difference(river.buffer(town_streets.RIVER_WIDTH / 2))):
         homes = middles[shapely.contains_xy(bank, *middles.T)]
         if count := round(ZONES * len(homes) / len(middles)):
@@ -83,14 +86,18 @@ def _with_zones(study: Study, random: np.random.Generator, findings: Findings) -
             cells = shapely.voronoi_polygons(shapely.multipoints(centres), extend_to=bank, ordered=True)
             shapes = shapely.intersection(shapely.get_parts(cells), bank) if count > 1 else [bank]
             zones += zip(map(tuple, centres), shapes, strict=True)
-    zones.sort(key=lambda zone: np.hypot(*zone[0]))
+    zones.sort(key=lambda zone: math.hypot(*zone[0]))
     centres = np.array([centre for centre, _ in zones])
 
     def near(place: np.ndarray, spread: float) -> np.ndarray:
         return np.asarray(np.exp(-((centres - place) ** 2).sum(axis=1) / (2 * spread**2)))
 
-    people = (1.15 - 0.7 * near(np.zeros(2), 900) + 0.6 * near(at(190, 2500), 1500)) * random.lognormal(0, 0.2, len(zones))
-    jobs = (0.25 + 6 * near(np.array([0, 250]), 750) + 4 * near(at(76, 3100), 650)) * random.lognormal(0, 0.2, len(zones))
+    people = (1.15 - 0.7 * near(np.zeros(2), 900) + 0.6 * near(at(190, 2500), 1500)) * random.lognormal(
+        0, 0.2, len(zones)
+    )
+    jobs = (0.25 + 6 * near(np.array([0, 250]), 750) + 4 * near(at(76, 3100), 650)) * random.lognormal(
+        0, 0.2, len(zones)
+    )
     table = gpd.GeoDataFrame(
         {
             "zone_id": pd.Series(np.arange(1, len(zones) + 1)).astype("str"),

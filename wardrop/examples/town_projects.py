@@ -44,12 +44,18 @@ def add_projects(study: Study) -> Study:
         "Widen Station Road": (widening("Station Road", at(84, 1500), 1300), 10),
         "Widen North Road": (widening("North Road", at(4, 1300), 950), 9),
         "Widen Town Wall east": (widening("Town Wall", at(85, 1450), 750), 6),
-        "Hill Road link": (road(LineString(at(np.linspace(48, 84, 18), 4650 - 950 * np.linspace(0, 1, 18) ** 2)), ("Hill Road", "Ring Road"), 70, 1400), 7),
+        "Hill Road link": (
+            road(
+                LineString(at(np.linspace(48, 84, 18), 4650 - 950 * np.linspace(0, 1, 18) ** 2)),
+                ("Hill Road", "Ring Road"),
+                70,
+                1400,
+            ),
+            7,
+        ),
         "Mill Road link": (road(arc(186, 232, 4300), ("Bridge Street", "Mill Road"), 70, 1400), 8),
     }
-    tables = [
-        rows.assign(project=name, cost=[cost, *[0] * (len(rows) - 1)]) for name, (rows, cost) in projects.items()
-    ]
+    tables = [rows.assign(project=name, cost=[cost, *[0] * (len(rows) - 1)]) for name, (rows, cost) in projects.items()]
     return with_rows(study, pd.concat(tables, ignore_index=True))
 
 

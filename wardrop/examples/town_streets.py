@@ -67,7 +67,10 @@ def villages() -> list[Polygon]:
 def landscape(streets: pd.DataFrame) -> pd.DataFrame:
     local = streets.loc[streets["road_class"] != "trunk", "line"].to_numpy()
     built = shapely.union_all(shapely.buffer(local, 420)).buffer(-450).buffer(170).simplify(12)
-    rows = [("Built-up area", "Alder Ford", built), ("Water", "River Alder", river().buffer(RIVER_WIDTH / 2, cap_style="flat"))]
+    rows = [
+        ("Built-up area", "Alder Ford", built),
+        ("Water", "River Alder", river().buffer(RIVER_WIDTH / 2, cap_style="flat")),
+    ]
     return pd.DataFrame(rows, columns=["layer", "name", "geometry"])
 
 
@@ -104,7 +107,9 @@ def _main_roads() -> list[Street]:
 def _side_streets(main: list[Street], random: np.random.Generator) -> list[Street]:
     """Each district between main roads gets a grid of its own, at its own angle."""
     edges = shapely.union_all([*(street.line for street in main), arc(RING_TO - 362, RING_FROM + 2, RING_RADIUS)])
-    districts = sorted(shapely.get_parts(shapely.polygonize(shapely.get_parts(edges))), key=lambda d: round(d.centroid.x))
+    districts = sorted(
+        shapely.get_parts(shapely.polygonize(shapely.get_parts(edges))), key=lambda d: round(d.centroid.x)
+    )
     ring_side, water = main[0].line.buffer(130), river().buffer(120)
     streets = []
     for district in [*districts, *villages()]:
@@ -141,7 +146,9 @@ def _without_dead_ends(table: pd.DataFrame) -> pd.DataFrame:
 
 def _joined(table: pd.DataFrame) -> pd.DataFrame:
     """Pieces of one street that meet where no other road does become one."""
-    ends = pd.DataFrame([(line.coords[end], name) for end in (0, -1) for line, name in zip(table["line"], table["name"], strict=True)])
+    ends = pd.DataFrame(
+        [(line.coords[end], name) for end in (0, -1) for line, name in zip(table["line"], table["name"], strict=True)]
+    )
     meeting = ends.groupby(0)[1].agg(["size", "nunique"])
     corners = shapely.multipoints(list(meeting.index[(meeting["size"] == 2) & (meeting["nunique"] == 2)]))
     merged = shapely.line_merge(shapely.multilinestrings(table["line"].to_numpy()))

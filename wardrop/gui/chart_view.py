@@ -39,7 +39,13 @@ class ChartView(QWidget):
         self._shown = chart, data, axes
         if chart.frame_by:
             marked = data[data[chart.frame_by] == frame]
-            ring = {"s": 110, "facecolors": "none", "edgecolors": COLORS["over"], "linewidths": 1.8, "zorder": 5}
+            ring: dict[str, Any] = {
+                "s": 110,
+                "facecolors": "none",
+                "edgecolors": COLORS["over"],
+                "linewidths": 1.8,
+                "zorder": 5,
+            }
             axes.scatter(marked[chart.x.name], marked[chart.series[0].name], **ring)
         self.canvas.draw_idle()
 

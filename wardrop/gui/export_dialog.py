@@ -42,7 +42,11 @@ class ExportDialog(QDialog):
         for name, text in (("runs", "Runs"), ("table", "Table"), ("paper", "Paper"), ("portrait", " ")):
             self._form.addRow(text, getattr(self, name))
         self.export_button = button("Export…", self.accept, "primary")
-        self.setLayout(column(self._form, self._about, None, row(None, button("Cancel", self.reject), self.export_button), margin=14))
+        self.setLayout(
+            column(
+                self._form, self._about, None, row(None, button("Cancel", self.reject), self.export_button), margin=14
+            )
+        )
         self.kind.setCurrentIndex(self.kind.findData(kind))
         self.kind.currentIndexChanged.connect(lambda _: self._show_choices())
         self._show_choices()
@@ -54,13 +58,20 @@ class ExportDialog(QDialog):
     def options(self) -> dict[str, Any]:
         kind, workspace = self.kind.currentData(), self.workspace
         asked = KINDS[kind][2]
-        options: dict[str, Any] = {"run": [workspace.result.key if workspace.result else INPUTS], "report": kind == "html report"}
+        options: dict[str, Any] = {
+            "run": [workspace.result.key if workspace.result else INPUTS],
+            "report": kind == "html report",
+        }
         if "runs" in asked:
             options["run"] = self.runs.value() or [INPUTS]
         if "paper" in asked:
             options["paper"] = self.paper.currentData()
         if "portrait" in asked:
-            options |= {"portrait": self.portrait.isChecked(), "map": workspace.view.name, "frame": workspace.frame or None}
+            options |= {
+                "portrait": self.portrait.isChecked(),
+                "map": workspace.view.name,
+                "frame": workspace.frame or None,
+            }
         if "table" in asked:
             options["table"] = self.table.currentData()
         return options
@@ -74,9 +85,13 @@ class ExportDialog(QDialog):
                 widget.setVisible(name in asked)
         papers = ("A4", "Letter") if kind == "report" else PAPER_NAMES
         refill(self.paper, [(paper, paper) for paper in papers], self.paper.currentData() or "A4")
-        tables = {name: (schema.title, study.tables[name]) for name, schema in SCHEMAS.items() if len(study.tables[name])}
+        tables = {
+            name: (schema.title, study.tables[name]) for name, schema in SCHEMAS.items() if len(study.tables[name])
+        }
         if result is not None:
             tables = {name: (table.title, table.data) for name, table in result.tables.items()}
-        refill(self.table, [(name, title) for name, (title, data) in tables.items() if kind == "csv" or "geometry" in data])
+        refill(
+            self.table, [(name, title) for name, (title, data) in tables.items() if kind == "csv" or "geometry" in data]
+        )
         source = result.heading if result else "the study's inputs"
         self._about.setText("" if "runs" in asked else f"From what the window shows now: {source}.")

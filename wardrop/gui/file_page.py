@@ -21,8 +21,8 @@ class FilePage(QWidget):
         self._view = table_view(self._sample)
         self._shown: object = None
         self.setLayout(column(scrolling(self._roles), label("The first rows", "hint"), self._view, margin=8))
-        self.layout().setStretch(0, 3)  # type: ignore[attr-defined]
-        self.layout().setStretch(2, 2)  # type: ignore[attr-defined]
+        self.layout().setStretch(0, 3)
+        self.layout().setStretch(2, 2)
 
     def show_preview(self, preview: FilePreview) -> None:
         sample = preview.sample.rename(columns=lambda name: str(name) or " ")

@@ -7,6 +7,7 @@ from typing import Any
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QDialog, QProgressBar, QSplitter, QTabWidget, QWidget
 
+from wardrop.gui.class_editor import ClassEditor
 from wardrop.gui.file_page import FilePage
 from wardrop.gui.findings_list import FindingsList, finding_shapes
 from wardrop.gui.jobs import FILE_WORKER, Job
@@ -23,6 +24,7 @@ from wardrop.reporting.study_maps import IMPORT_MAP
 from wardrop.wording import counted
 
 LABELS = {info.name: info.label for info in describe(ImportOptions)}
+ADDITIONS = [*(info.name for info in describe(ImportOptions) if info.type is Path), "generate_zones", "merge_zones"]
 PAUSE_MS = 150
 
 
@@ -54,8 +56,10 @@ class ImportDialog(QDialog):
         self.tabs = QTabWidget()
         self.tabs.addTab(overview, "Map and checks")
         self.import_button = button("Import", self.accept, "primary")
-        self.sources = column()
-        left = scrolling(panel(column(label("1  Choose your files", "heading"), self.sources, self.form, None, margin=4)))
+        self.classes_button = button("Edit the road class defaults…", self._edit_classes, "link")
+        left = scrolling(
+            panel(column(label("1  Choose your files", "heading"), self.form, self.classes_button, None, margin=4))
+        )
         left.setFixedWidth(400)
         right = column(label("2  Check how they were read", "heading"), self.problem, self.tabs, margin=4)
         right.setStretchFactor(self.tabs, 1)
@@ -78,6 +82,11 @@ class ImportDialog(QDialog):
     def set_file(self, name: str, path: Path) -> None:
         self.form.fields[name].set_value(path)
         self._setting_edited(name)
+
+    def _edit_classes(self) -> None:
+        editor = ClassEditor(self, self.form.fields["road_classes"].value())
+        editor.saved.connect(lambda path: self.set_file("road_classes", path))
+        editor.open()
 
     def _setting_edited(self, name: str) -> None:
         # Corrections to one file mean nothing for the next.
@@ -106,10 +115,10 @@ class ImportDialog(QDialog):
 
     def _read(self) -> None:
         values = {name: value for name, value in self.form.values().items() if value is not None}
-        files = [info.name for info in describe(ImportOptions) if info.type is Path and info.name in values]
         set_notice(self.problem, "")
-        if not (files or "generate_zones" in values if self.base else "network" in values):
-            self.status.setText("Choose a file to add." if self.base else "Choose the road network to begin.")
+        needed = ADDITIONS if self.base else ("network", "place", "box")
+        if not any(name in values for name in needed):
+            self.status.setText("Choose a file to add." if self.base else "Choose a road network, or type a place.")
             return
         base = self.base.inputs_only() if self.base else None
         self._job = Job(FILE_WORKER, "wardrop.network.importing:preview_import", {**values, **self._chosen}, base)
@@ -123,7 +132,7 @@ class ImportDialog(QDialog):
     def _show_preview(self, preview: ImportPreview) -> None:
         self.study = preview.study
         for name in [name for name in self.pages if name not in preview.files]:
-            self.pages.pop(name).setParent(None)  # type: ignore[call-overload]
+            self.pages.pop(name).setParent(None)
         for name, file in preview.files.items():
             if name not in self.pages and (file.labels or file.layers):
                 self.pages[name] = FilePage(name)

@@ -36,8 +36,8 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         self.setStatusBar(self.status)
         self.setCentralWidget(self.start)
-        self.start.example_wanted.connect(self.open_example, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
-        self.start.open_wanted.connect(self.open_study, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self.start.example_wanted.connect(self.open_example, Qt.ConnectionType.QueuedConnection)
+        self.start.open_wanted.connect(self.open_study, Qt.ConnectionType.QueuedConnection)
         self.start.import_wanted.connect(self.import_files)
         room = QApplication.primaryScreen().availableGeometry()
         self.resize(min(1500, room.width()), min(920, room.height() - 30))
@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         workspace.job_changed.connect(lambda: self.status.follow(workspace.job))
         workspace.said.connect(self.status.showMessage)
         workspace.refused.connect(lambda text: show_message(self, text))
-        workspace.import_wanted.connect(lambda _: self.import_files(adding=True))
+        workspace.import_wanted.connect(lambda: self.import_files(adding=True))
         workspace.export_wanted.connect(self.export)
         self._follow_document()
 
@@ -62,7 +62,11 @@ class MainWindow(QMainWindow):
 
     def open_study(self, path: Path | None = None) -> None:
         chosen = path or file_dialogs.file_to_open(self, "Open a study", file_dialogs.STUDY_FILES)
-        if chosen and self.may_leave() and self._attempt(lambda: self.show_document(Document(open_study(chosen), chosen))):
+        if (
+            chosen
+            and self.may_leave()
+            and self._attempt(lambda: self.show_document(Document(open_study(chosen), chosen)))
+        ):
             file_dialogs.note_recent(chosen)
 
     def import_files(self, given: Mapping[str, Any] | None = None, *, adding: bool = False) -> None:
@@ -119,10 +123,12 @@ class MainWindow(QMainWindow):
         if not workspace.document.is_modified:
             return True
         choices = Button.Save | Button.Discard | Button.Cancel
-        answer = QMessageBox.question(self, "Wardrop", "The study has unsaved changes. Save them?", choices, Button.Save)
+        answer = QMessageBox.question(
+            self, "Wardrop", "The study has unsaved changes. Save them?", choices, Button.Save
+        )
         return self.save() if answer == Button.Save else answer == Button.Discard
 
-    def closeEvent(self, event: QCloseEvent) -> None:  # type: ignore[override]
+    def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.may_leave())
         if event.isAccepted():
             self._leave()

@@ -51,7 +51,7 @@ class Menus:
         self._add_for_study(view, "in", "Zoom &in", Key.ZoomIn, lambda shown: shown.canvas.zoom_by(1.6))
         self._add_for_study(view, "out", "Zoom &out", Key.ZoomOut, lambda shown: shown.canvas.zoom_by(1 / 1.6))
         text = f"Wardrop {VERSION}: transport network design.\nFree software under the MIT licence."
-        self._add(about, "about", "&About Wardrop", "", lambda: show_message(window, text).setIcon(0))  # type: ignore[arg-type]
+        self._add(about, "about", "&About Wardrop", "", lambda: show_message(window, text).setIcon(0))
 
         self.toolbar = window.addToolBar("Tools")
         self.toolbar.setMovable(False)
@@ -76,7 +76,9 @@ class Menus:
                 self.actions[name].setEnabled(bool(steps))
                 self.actions[name].setText(f"&{name.capitalize()} {steps[-1][0] if steps else ''}".strip())
 
-    def _add(self, menu: QMenu, name: str, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[], object]) -> None:
+    def _add(
+        self, menu: QMenu, name: str, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[], object]
+    ) -> None:
         action = self.actions[name] = menu.addAction(text)
         action.setShortcut(QKeySequence(keys))
         action.triggered.connect(lambda _checked: act())
@@ -84,7 +86,12 @@ class Menus:
             action.setIcon(icon(name))
 
     def _add_for_study(
-        self, menu: QMenu, name: str, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[StudyView], object]
+        self,
+        menu: QMenu,
+        name: str,
+        text: str,
+        keys: QKeySequence.StandardKey | str,
+        act: Callable[[StudyView], object],
     ) -> None:
         self._add(menu, name, text, keys, lambda: self.window.view is not None and act(self.window.view))
         self._need_study.append(self.actions[name])

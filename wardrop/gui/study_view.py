@@ -74,6 +74,8 @@ class StudyView(QSplitter):
         self._footer.setVisible(len(following) > 1)
         self.next_button.setText(f"Next: {following[0].title}" if following else "")
         self.use_select_tool()
+        if self.step is not self.run:
+            self.workspace.select(self.workspace.selection.table, [])
         self.step.enter()
 
     def _show_scene(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
 from PyQt5.QtWidgets import QAbstractItemView, QTableView
 
 from wardrop.network.connectivity import Ints
@@ -24,6 +24,8 @@ Editor = Callable[[list[tuple[int, str, str]]], bool]
 
 class TableModel(QAbstractTableModel):
     """`order` lists the table's rows as they are shown."""
+
+    sorted = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -49,6 +51,7 @@ class TableModel(QAbstractTableModel):
         known = 0 <= column < len(self.columns)
         self._sorting = (self.columns[column].name, order == Qt.SortOrder.AscendingOrder) if known else None
         self._arrange()
+        self.sorted.emit()
 
     def rowCount(self, parent: QModelIndex = ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
@@ -58,7 +61,11 @@ class TableModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         across = orientation == Qt.Orientation.Horizontal
-        return self.columns[section].heading if across and role == Role.DisplayRole and section < len(self.columns) else None
+        return (
+            self.columns[section].heading
+            if across and role == Role.DisplayRole and section < len(self.columns)
+            else None
+        )
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:
         column = self.columns[index.column()]
@@ -71,7 +78,9 @@ class TableModel(QAbstractTableModel):
         return None
 
     def exact_text(self, row: int, column: int) -> str:
-        return cell_text(self._arrays[column][self.order[row]], self.columns[column].model_copy(update={"kind": "text"}))
+        return cell_text(
+            self._arrays[column][self.order[row]], self.columns[column].model_copy(update={"kind": "text"})
+        )
 
     def flags(self, index: QModelIndex) -> Any:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable

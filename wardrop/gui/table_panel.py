@@ -50,7 +50,7 @@ class TablePanel(QWidget):
         self.only_selected.toggled.connect(lambda _: self._apply_filter())
         self.choice.activated.connect(lambda _: self.show_table(self.choice.currentData()))
         self.view.selectionModel().selectionChanged.connect(lambda *_: self._select_on_map())
-        self.view.horizontalHeader().sortIndicatorChanged.connect(lambda *_: self._select_rows())
+        self.model.sorted.connect(self._select_rows)
         workspace.scene_changed.connect(lambda: self.show_table(self.key))
         workspace.selection_changed.connect(self._follow_map)
         workspace.table_wanted.connect(self.show_table)
@@ -60,7 +60,9 @@ class TablePanel(QWidget):
     def show_table(self, key: TableKey) -> None:
         study, result = self.workspace.study, self.workspace.result
         offered = [(TableKey(name, True), table.title) for name, table in result.tables.items()] if result else []
-        offered += [(TableKey(n), s.title) for n, s in SCHEMAS.items() if len(study.tables[n]) or n in ("links", key.name)]
+        offered += [
+            (TableKey(n), s.title) for n, s in SCHEMAS.items() if len(study.tables[n]) or n in ("links", key.name)
+        ]
         if key not in dict(offered):
             key = offered[0][0]
         refill(self.choice, offered, key)
@@ -68,7 +70,11 @@ class TablePanel(QWidget):
         if source is self._source:
             return
         is_other, self.key, self._source = key != self.key or not self.model.columns, key, source
-        place = (self.view.verticalScrollBar().value(), self.view.currentIndex().row(), self.view.currentIndex().column())
+        place = (
+            self.view.verticalScrollBar().value(),
+            self.view.currentIndex().row(),
+            self.view.currentIndex().column(),
+        )
         editable = [] if key.of_result else editable_columns(study, key.name)
         if is_other:
             self.filter.clear()
@@ -78,7 +84,9 @@ class TablePanel(QWidget):
         if is_other:
             fit_columns(self.view, self.model)
         else:
-            self.view.selectionModel().setCurrentIndex(self.model.index(*place[1:]), QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.view.selectionModel().setCurrentIndex(
+                self.model.index(*place[1:]), QItemSelectionModel.SelectionFlag.NoUpdate
+            )
             self.view.verticalScrollBar().setValue(place[0])
 
     def copy(self) -> None:
@@ -95,10 +103,16 @@ class TablePanel(QWidget):
             return
         if len(block) == len(block[0]) == 1:
             self._set_cells([(r, c, block[0][0]) for r in rows for c in columns])
-        elif rows[0] + len(block) > self.model.rowCount() or columns[0] + max(map(len, block)) > self.model.columnCount():
-            self.workspace.refused.emit("The copied cells do not fit from here. Select the first cell that they should fill.")
+        elif (
+            rows[0] + len(block) > self.model.rowCount() or columns[0] + max(map(len, block)) > self.model.columnCount()
+        ):
+            self.workspace.refused.emit(
+                "The copied cells do not fit from here. Select the first cell that they should fill."
+            )
         else:
-            self._set_cells([(rows[0] + r, columns[0] + c, text) for r, cells in enumerate(block) for c, text in enumerate(cells)])
+            self._set_cells(
+                [(rows[0] + r, columns[0] + c, text) for r, cells in enumerate(block) for c, text in enumerate(cells)]
+            )
 
     def fill(self) -> None:
         rows = self._selected_cells()[0] or list(range(self.model.rowCount()))
@@ -107,7 +121,9 @@ class TablePanel(QWidget):
             self.workspace.refused.emit("Results cannot be edited. Choose one of the study's own tables.")
             return
         title, names = f"Set a column for {counted(len(rows), 'row')}", list(offered)
-        current = next((index for index, name in enumerate(names) if offered[name] == self.view.currentIndex().column()), 0)
+        current = next(
+            (index for index, name in enumerate(names) if offered[name] == self.view.currentIndex().column()), 0
+        )
         name, chosen = QInputDialog.getItem(self, title, "Column", names, current, False)
         text, typed = QInputDialog.getText(self, title, "New value") if chosen else ("", False)
         if typed:
@@ -135,10 +151,12 @@ class TablePanel(QWidget):
         self._change_cells(self.key.name, [(int(order[r]), columns[c].name, text) for r, c, text in cells])
 
     def _change_cells(self, name: str, cells: list[tuple[int, str, str]]) -> bool:
-        return self.workspace.edit(f"edit of {counted(len(cells), 'cell')}", lambda study: with_cells(study, name, cells))
+        return self.workspace.edit(
+            f"edit of {counted(len(cells), 'cell')}", lambda study: with_cells(study, name, cells)
+        )
 
     def _selected_cells(self) -> tuple[list[int], list[int]]:
-        ranges = list(self.view.selectionModel().selection())  # type: ignore[call-overload]
+        ranges = list(self.view.selectionModel().selection())
         rows = {r for part in ranges for r in range(part.top(), part.bottom() + 1)}
         return sorted(rows), sorted({c for part in ranges for c in range(part.left(), part.right() + 1)})
 
@@ -154,7 +172,11 @@ class TablePanel(QWidget):
         selection = self.workspace.selection
         if self._is_syncing:
             return
-        if selection.rows.size and selection.table != self.key and (selection.table.of_result or selection.table.name in SCHEMAS):
+        if (
+            selection.rows.size
+            and selection.table != self.key
+            and (selection.table.of_result or selection.table.name in SCHEMAS)
+        ):
             self.show_table(selection.table)
         self._apply_filter() if self.only_selected.isChecked() else self._select_rows()
 

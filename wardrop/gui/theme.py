@@ -37,6 +37,14 @@ QTabWidget#steps > QTabBar::tab {{ padding: 9px 7px; border: 0; border-bottom: 2
 QTabWidget#steps > QTabBar::tab:selected {{ border-bottom-color: {ACCENT}; color: {ACCENT}; background: white; }}
 QTableView {{ gridline-color: #e6eaee; selection-background-color: #c9ecff; selection-color: {INK}; }}
 QHeaderView::section {{ background: #eef1f4; border: 0; border-right: 1px solid {RULE}; padding: 3px 6px; }}
+QScrollBar {{ background: #eef1f4; border: 0; }}
+QScrollBar:vertical {{ width: 12px; }}
+QScrollBar:horizontal {{ height: 12px; }}
+QScrollBar::handle {{ background: #b8c2cc; border-radius: 4px; margin: 2px; }}
+QScrollBar::handle:vertical {{ min-height: 24px; }}
+QScrollBar::handle:horizontal {{ min-width: 24px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QToolTip {{ background: white; color: {INK}; border: 1px solid {RULE}; padding: 4px; }}
 """
 

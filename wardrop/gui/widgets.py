@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import (
@@ -25,7 +26,7 @@ from PyQt5.QtWidgets import (
 
 from wardrop.network.result import Figure
 
-Part = QWidget | QLayout | None
+Part: TypeAlias = QWidget | QLayout | None
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
@@ -130,7 +131,7 @@ class Slot(QWidget):
     def fill(self, content: QWidget | QLayout) -> None:
         if self._content is not None:
             self._content.hide()
-            self._content.setParent(None)  # type: ignore[call-overload]
+            self._content.setParent(None)
             self._content.deleteLater()
         self._content = panel(content) if isinstance(content, QLayout) else content
         self._layout.addWidget(self._content)

@@ -43,7 +43,7 @@ class Workspace(QObject):
     frame_changed = pyqtSignal()
     zoom_wanted = pyqtSignal(object)
     table_wanted = pyqtSignal(object)
-    import_wanted = pyqtSignal(str)
+    import_wanted = pyqtSignal()
     export_wanted = pyqtSignal(str)
     said = pyqtSignal(str)
     refused = pyqtSignal(str)
@@ -101,8 +101,12 @@ class Workspace(QObject):
         if not self.selection.rows.size:
             return None
         key = self.selection.table
-        data = self.study.tables[key.name] if not key.of_result and key.name in self.study.tables else self.table(key).data
-        return Shapes.of(data.geometry.to_numpy()[self.selection.rows], self.scene.plane) if "geometry" in data else None
+        data = (
+            self.study.tables[key.name] if not key.of_result and key.name in self.study.tables else self.table(key).data
+        )
+        return (
+            Shapes.of(data.geometry.to_numpy()[self.selection.rows], self.scene.plane) if "geometry" in data else None
+        )
 
     def edit(self, label: str, change: Callable[[Study], Study]) -> bool:
         """Make a change that can be undone, or tell the user why it cannot be made."""

@@ -10,6 +10,8 @@ from wardrop.network.study import Study
 from wardrop.network.trips import link_nodes, sort_trips, zone_nodes
 from wardrop.wording import counted, listed, number, percent
 
+CHECK_KINDS = ("islands", "one-way traps", "duplicates", "zones cut off", "project cost")
+
 
 def check_study(study: Study, findings: Findings) -> None:
     links, nodes = study.links, len(study.nodes)
@@ -31,14 +33,18 @@ def check_study(study: Study, findings: Findings) -> None:
     flag(trapped, "one-way traps", f"in one-way traps, which traffic cannot both enter and leave.{advice}")
     same = ["from_node", "to_node", "length", "free_flow_time", "capacity"]
     flag(links.duplicated(same), "duplicates", "repeating another exactly. Each is kept, and adds its capacity.")
-    _check_trips(study, findings)
+    _check_trips(study, core[zones], findings)
     link_changes(study, findings)
 
 
-def _check_trips(study: Study, findings: Findings) -> None:
+def _check_trips(study: Study, joined: np.ndarray, findings: Findings) -> None:
     trips = sort_trips(study)
     lost, total = trips.totals()["unreachable"], trips.trips.sum()
     if not lost:
+        if not total:
+            zones = study.zones["zone_id"][~joined]
+            text = f"{counted(len(zones), 'zone')} cannot both reach the main network and be reached: {listed(zones)}."
+            findings.add("warning", "zones cut off", text, len(zones), table="zones", ids=zones)
         return
     zones, count = study.zones["zone_id"], len(study.zones)
     between = ~trips.intrazonal

@@ -10,13 +10,13 @@ from wardrop.errors import InputError
 from wardrop.network.connectivity import Ints, largest_component
 from wardrop.network.findings import Findings
 from wardrop.network.geometry import Points, local_crs, point_array, project, straight_lines
-from wardrop.network.road_classes import class_keys
+from wardrop.network.road_classes import NO_ACCESS, class_keys
 from wardrop.network.schema import CONNECTOR, append_rows
 from wardrop.network.study import Study
 from wardrop.network.trips import link_nodes
 from wardrop.wording import counted, listed, number
 
-NO_ACCESS = ("motorway", "motorway_link", "trunk_link")
+CENTRE = "zone "
 NEAREST_TRIED = 60
 # A further connector leaves in another direction, and is not much longer than the zone is wide.
 LEAST_ANGLE = np.radians(60)
@@ -45,12 +45,13 @@ def connect_zones(
         )
     gates = _access_nodes(study, classes)
     points = point_array(nodes.geometry)
-    zone, gate, km = _choose(project(centres, study.crs, plane), project(points[gates], study.crs, plane), count)
+    areas = zones.geometry.to_crs(plane).to_numpy()
+    zone, gate, km = _choose(project(centres, study.crs, plane), areas, project(points[gates], study.crs, plane), count)
     nearest = pd.Series(km).groupby(zone).min().to_numpy()
     _report_far_zones(zones["zone_id"], nearest, reach_km, findings)
     zone, gate, km = (part[nearest[zone] <= reach_km] for part in (zone, gates[gate], km))
 
-    own_nodes = _free_ids("zone " + zones["zone_id"], nodes["node_id"])
+    own_nodes = _free_ids(CENTRE + zones["zone_id"], nodes["node_id"])
     usual = classes.loc[CONNECTOR]
     outward = gpd.GeoDataFrame(
         {
@@ -87,6 +88,16 @@ def connect_zones(
     )
 
 
+def without_connectors(study: Study) -> Study:
+    """The study without the centre nodes and connectors that `connect_zones` gave it."""
+    centres = study.zones.loc[study.zones["node_id"].str.startswith(CENTRE), "node_id"]
+    if centres.empty:
+        return study
+    links, nodes = study.links, study.nodes
+    study = study.with_table("links", links[~links["from_node"].isin(centres) & ~links["to_node"].isin(centres)])
+    return study.with_table("nodes", nodes[~nodes["node_id"].isin(centres)])
+
+
 def _access_nodes(study: Study, classes: pd.DataFrame) -> Ints:
     """Nodes that reach, and are reached from, the main network, and that no motorway touches."""
     tail, head = link_nodes(study)
@@ -98,13 +109,19 @@ def _access_nodes(study: Study, classes: pd.DataFrame) -> Ints:
     return np.flatnonzero(quiet if quiet.any() else core)
 
 
-def _choose(centres: Points, gates: Points, count: int) -> tuple[Ints, Ints, np.ndarray]:
+def _choose(centres: Points, areas: np.ndarray, gates: Points, count: int) -> tuple[Ints, Ints, np.ndarray]:
     """Each connector's zone, its gate, and its length in kilometres."""
     distance, near = KDTree(gates).query(centres, np.arange(1, min(NEAREST_TRIED, len(gates)) + 1))
     spacing = KDTree(centres).query(centres, [2])[0]
     offset = gates[near] - centres[:, None]
     bearing = np.arctan2(offset[..., 1], offset[..., 0])
-    free = distance <= np.maximum(1.5 * distance[:, :1], 0.75 * spacing)
+    # A gate outside the zone may be across a river, and would give it a bridge that is not there.
+    shapely.prepare(areas)
+    free = shapely.intersects_xy(areas[:, None], *gates[near].transpose(2, 0, 1))
+    free[~free.any(axis=1)] = True
+    free &= distance <= np.maximum(
+        1.5 * np.min(distance, axis=1, where=free, initial=np.inf, keepdims=True), 0.75 * spacing
+    )
     taken = np.zeros_like(free)
     zones = np.arange(len(centres))
     for _ in range(count):
@@ -125,7 +142,11 @@ def _report_far_zones(ids: pd.Series, nearest_km: np.ndarray, reach_km: float, f
     far = (nearest_km > LONG_CONNECTOR_KM) & ~beyond
     for rows, kind, text in (
         (far, "long connectors", f"over {LONG_CONNECTOR_KM:g} km from the roads, and joined by long connectors"),
-        (beyond, "zones beyond reach", f"over {number(reach_km)} km from the roads, and not joined (--connector-reach)"),
+        (
+            beyond,
+            "zones beyond reach",
+            f"over {number(reach_km)} km from the roads, and not joined (--connector-reach)",
+        ),
     ):
         message = f"{counted(rows.sum(), 'zone')} {text}: {listed(ids[rows], 4)}."
         findings.add("warning", kind, message, int(rows.sum()), table="zones", ids=ids[rows])

@@ -8,7 +8,13 @@ from pydantic import BaseModel
 
 Status = Literal["read", "defaulted", "repaired", "dropped", "warning"]
 
-STATUS_WORDS = {"warning": "Warning", "dropped": "Left out", "repaired": "Repaired", "defaulted": "Default", "read": "Read"}
+STATUS_WORDS = {
+    "warning": "Warning",
+    "dropped": "Left out",
+    "repaired": "Repaired",
+    "defaulted": "Default",
+    "read": "Read",
+}
 
 # Enough to find the trouble on the map, while the count stays exact.
 MOST_IDS = 5000
@@ -31,6 +37,10 @@ def by_importance(findings: Iterable[Finding]) -> list[Finding]:
 
 
 class Findings(list[Finding]):
+    def forget(self, *kinds: str) -> None:
+        """Drop the lines about something that is being replaced."""
+        self[:] = [finding for finding in self if finding.kind not in kinds]
+
     def add(
         self,
         status: Status,

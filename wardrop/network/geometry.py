@@ -32,13 +32,15 @@ def length_km(lines: Any, crs: Any) -> NDArray[np.float64]:
 
 def local_crs(layer: gpd.GeoDataFrame | gpd.GeoSeries) -> CRS | None:
     """A system in true metres with north up around the layer. None if the layer has no system."""
-    if layer.crs is None:
-        return None
-    west, south, east, north = layer.total_bounds
+    return None if layer.crs is None else centred_crs(layer.total_bounds, layer.crs)
+
+
+def centred_crs(bounds: Any, crs: Any) -> CRS:
+    west, south, east, north = bounds
     # A corner, unlike the centre, is still on the network where it crosses the 180° meridian.
-    spans_globe = layer.crs.is_geographic and east - west > 180
+    spans_globe = crs.is_geographic and east - west > 180
     centre = np.array([[east if spans_globe else (west + east) / 2, (south + north) / 2]])
-    lon, lat = project(centre, layer.crs, WGS84)[0].round(2)
+    lon, lat = project(centre, crs, WGS84)[0].round(2)
     return CRS.from_dict({"proj": "tmerc", "lon_0": lon, "lat_0": lat, "datum": "WGS84", "units": "m"})
 
 
@@ -63,5 +65,8 @@ def fits_degrees(bounds: Any) -> bool:
 
 def merged_lines(lines: gpd.GeoSeries, groups: pd.Series) -> NDArray[np.object_]:
     """One shape a group, in order of first appearance. A road's two directions become one line."""
-    shapes = [shapely.multilinestrings(group.dropna().normalize().drop_duplicates().to_numpy()) for _, group in lines.groupby(groups, sort=False)]
+    shapes = [
+        shapely.multilinestrings(group.dropna().normalize().drop_duplicates().to_numpy())
+        for _, group in lines.groupby(groups, sort=False)
+    ]
     return np.asarray(shapely.line_merge(np.array(shapes, object)))

@@ -2,43 +2,58 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from wardrop.network.checks import check_study
+from wardrop.errors import InputError
+from wardrop.network.checks import CHECK_KINDS, check_study
 from wardrop.network.model import SHARED, parse_settings
 from wardrop.network.projects import UNIT_COST
-from wardrop.network.readers.demand import read_demand
+from wardrop.network.readers.class_table import read_road_classes
+from wardrop.network.readers.counts import read_counts
 from wardrop.network.readers.fields import check_choices_were_used
+from wardrop.network.readers.gmns import gmns_file, is_gmns, read_gmns
 from wardrop.network.readers.job import ImportJob, ImportPreview, RoadNetwork
-from wardrop.network.readers.limits import check_zones
 from wardrop.network.readers.links import read_roads
+from wardrop.network.readers.options import ImportOptions
+from wardrop.network.readers.osm.download import downloaded_file
+from wardrop.network.readers.osm.files import is_osm
+from wardrop.network.readers.osm.roads import read_osm_roads
 from wardrop.network.readers.project_table import read_projects
 from wardrop.network.readers.tntp import is_tntp, read_tntp_network
-from wardrop.network.study import Study
-from wardrop.network.trips import sort_trips, zone_nodes
+from wardrop.network.study import Study, StudyInfo
+from wardrop.network.study_file import is_study, open_study
 from wardrop.network.validation import validate
-from wardrop.errors import InputError
-from wardrop.network.readers.options import ImportOptions
+from wardrop.network.zone_import import with_zones_and_demand
 from wardrop.progress import Monitor
-from wardrop.wording import counted, number
+from wardrop.wording import counted
+
+# A study is named after its network's file, or after the folder where the file's name says nothing.
+PLAIN_NAMES = ("link", "links", "network", "net", "roads", "streets", "edges")
 
 
 def run_import(job: ImportJob, base: Study | None = None) -> Study:
+    """With a `base`, or a network file that is a study, the other files are added to that."""
     options = job.options
-    network = read_tntp_network(job) if is_tntp(options.network) else read_roads(job)
-    sizes = f"{counted(len(network.links), 'link')} (one a direction) and {counted(len(network.nodes), 'node')}"
-    job.findings.add("read", "network", f"{options.network.name}: {sizes}.", len(network.links))
-    info = network.info.model_copy(update={"name": options.network.stem, "drive_on_left": options.drive_on_left})
-    study = Study.from_tables(info, links=network.links, nodes=network.nodes)
-    study = _with_zones_and_demand(study, network, job)
+    if options.road_classes:
+        job.road_classes = read_road_classes(options.road_classes, job)
+    if base is None and options.network and "network" not in options.layers and is_study(options.network):
+        base = open_study(options.network)
+    if base is None:
+        network = _read_network(job)
+        study, own_zones = _new_study(network, job), network.zones
+    else:
+        study, own_zones = base, None
+        job.findings[:0] = base.findings
+        job.findings.forget(*CHECK_KINDS)
     if options.unit_cost:
         study = study.with_settings(SHARED, {UNIT_COST: options.unit_cost})
-    if network.projects is not None:
-        study = study.with_table("projects", network.projects)
+    study = with_zones_and_demand(study, own_zones, job)
     if options.projects:
         study = read_projects(options.projects, study, job)
+    if options.counts:
+        job.findings.forget("counts", "far counts", "empty counts")
+        study = study.with_table("counts", read_counts(options.counts, study, job))
     check_choices_were_used(job)
     job.monitor.step("Checking the network")
     validate(study)
@@ -47,46 +62,41 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
 
 
 def preview_import(values: Mapping[str, Any], base: Study | None, monitor: Monitor) -> ImportPreview:
-    job = ImportJob(parse_settings(ImportOptions, {"network": "", **values}), monitor)
+    job = ImportJob(parse_settings(ImportOptions, values), monitor)
     try:
         return ImportPreview(run_import(job, base), job.previews)
     except InputError as error:
         return ImportPreview(None, job.previews, str(error))
 
 
-def _with_zones_and_demand(study: Study, network: RoadNetwork, job: ImportJob) -> Study:
-    options, zones, node_ids = job.options, network.zones, study.nodes["node_id"]
-    if options.demand:
-        ids, noun = (node_ids, "a node of the network") if zones is None else (zones["zone_id"], "a zone")
-        demand, named = read_demand(options.demand, ids, noun, job)
-        study = study.with_table("demand", demand)
-        if zones is None:
-            check_zones(options.demand.name, len(named))
-            ids = node_ids[node_ids.isin(named)]
-            zones = pd.DataFrame({"zone_id": ids, "node_id": ids})
-    if zones is None:
-        return study
-    study = study.with_table("zones", zones)
-    study = study.with_table("zones", study.zones.set_geometry(study.nodes.geometry.array[zone_nodes(study)]))
-    return _with_through_traffic(study, job, decided="through_traffic" in zones)
+def _read_network(job: ImportJob) -> RoadNetwork:
+    options, path = job.options, job.options.network
+    if bool(path) == bool(options.place or options.box):
+        raise InputError("Give either a network file, or a place (--place) or box (--box) to download.")
+    if path is None:
+        return read_osm_roads(downloaded_file(job), "OpenStreetMap", job)
+    if is_osm(path):
+        return read_osm_roads(path, path.name, job)
+    if is_gmns(path):
+        if not (options.demand or options.zones or options.generate_zones):
+            job.options = options.model_copy(update={"demand": gmns_file(path, "demand.csv")})
+        return read_gmns(path, job)
+    return read_tntp_network(path, job) if is_tntp(path) else read_roads(path, job)
 
 
-def _with_through_traffic(study: Study, job: ImportJob, *, decided: bool) -> Study:
-    def with_rule(allowed: bool) -> Study:
-        return study.with_table("zones", study.zones.assign(through_traffic=allowed))
+def _new_study(network: RoadNetwork, job: ImportJob) -> Study:
+    options = job.options
+    sizes = f"{counted(len(network.links), 'link')} (one a direction) and {counted(len(network.nodes), 'node')}"
+    job.findings.add("read", "network", f"The network has {sizes}.", len(network.links))
+    name = network.info.name if network.info.name != StudyInfo().name else options.place or _name_from(options.network)
+    info = network.info.model_copy(update={"name": name, "drive_on_left": options.drive_on_left})
+    study = Study.from_tables(info, links=network.links, nodes=network.nodes)
+    return study if network.projects is None else study.with_table("projects", network.projects)
 
-    if job.options.through_zones:
-        study = with_rule(job.options.through_zones == "allow")
-    elif not decided:
-        blocked, allowed = with_rule(False), with_rule(True)
-        lost = sort_trips(blocked).totals()["unreachable"]
-        lost -= sort_trips(allowed).totals()["unreachable"] if lost else 0
-        if lost > 0:
-            text = f"Traffic may pass through zone nodes, because blocking them would cut off {number(lost)} trips"
-            job.findings.add("defaulted", "through traffic", f"{text} (--through-zones).")
-            return allowed
-        study = blocked
-    closed = int((~study.zones["through_traffic"]).sum())
-    text = f"{closed:,} of {counted(len(study.zones), 'zone')} are closed to through traffic."
-    job.findings.add("read", "through traffic", text)
-    return study
+
+def _name_from(path: Path | None) -> str:
+    if path is None:
+        return "OpenStreetMap roads"
+    stem = path.resolve().stem.removesuffix(".osm").removesuffix("_net")
+    name = (path.resolve().parent.name or stem if stem.lower() in PLAIN_NAMES else stem).replace("_", " ")
+    return name[:1].upper() + name[1:]

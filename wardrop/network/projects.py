@@ -28,7 +28,8 @@ Place = Callable[[int], str]
 def link_changes(study: Study, findings: Findings, place: Place | None = None) -> gpd.GeoDataFrame:
     """The projects table with every value filled in, and `link`: the link's row, or -1 for a new one.
 
-    `lane_km` is the amount of work, from which a missing cost is estimated. A closed link gets an infinite free-flow time. `place` names a row in messages.
+    `lane_km` is the amount of work, from which a missing cost is estimated.
+    A closed link gets an infinite free-flow time. `place` names a row in messages.
     """
     rows = _Rows(study, place or (lambda row: f"The projects table, row {row + 1}"))
     rows.check_values()
@@ -120,8 +121,10 @@ class _Rows:
         table, links = self.table, self.study.links
         ends = ["from_node", "to_node"]
         near = links.loc[links["from_node"].isin(table["from_node"]), [*ends, "link_id"]]
-        matches = table[[*ends, "link_id"]].reset_index(names="row").merge(
-            near.reset_index(names="link"), on=ends, suffixes=("", "_found")
+        matches = (
+            table[[*ends, "link_id"]]
+            .reset_index(names="row")
+            .merge(near.reset_index(names="link"), on=ends, suffixes=("", "_found"))
         )
         matches = matches[(matches["link_id"] == "") | (matches["link_id"] == matches["link_id_found"])]
         found = matches.groupby("row")["link_id_found"].agg(list).reindex(table.index)
@@ -247,7 +250,9 @@ class _Rows:
         names = table.loc[estimated, "project"].unique()
         per = self.study.info.fill("{cost} a lane-{length}")
         text = f"{counted(len(names), 'project')} with no cost of their own are priced at {number(rate)} {per} "
-        findings.add("defaulted", "project cost", f"{text}({listed(names, 3)}).", len(names), table="projects", ids=names)
+        findings.add(
+            "defaulted", "project cost", f"{text}({listed(names, 3)}).", len(names), table="projects", ids=names
+        )
 
     def check_rules(self) -> None:
         table, known = self.table, set(self.table["project"])

@@ -24,10 +24,10 @@ class Figure(BaseModel, frozen=True):
         return rounded(self.value) if self.digits is None else number(self.value, self.digits)
 
 
-class Table(BaseModel, frozen=True):
+class Table(BaseModel):
     """`columns` describes the columns to show first. `report_rows` rows from the top go into a report."""
 
-    model_config = ConfigDict(arbitrary_types_allowed=True)
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
 
     title: str
     columns: list[Column]

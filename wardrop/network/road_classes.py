@@ -1,5 +1,6 @@
 """Values that stand in for missing link data, by road class. Users can replace them at import."""
 
+import numpy as np
 import pandas as pd
 
 from wardrop.network.schema import CONNECTOR
@@ -31,7 +32,7 @@ _ROWS = [
 SYNONYMS = {
     "motorway": ("freeway", "interstate", "s1100"),
     "motorway_link": ("ramp", "on_ramp", "off_ramp", "s1630"),
-    "trunk": ("expressway",),
+    "trunk": ("expressway", "highway"),
     "primary": ("principal_arterial", "major_arterial", "s1200"),
     "secondary": ("arterial", "minor_arterial"),
     "tertiary": ("collector", "major_collector", "minor_collector"),
@@ -39,6 +40,12 @@ SYNONYMS = {
     "service": ("alley", "s1640", "s1730"),
     CONNECTOR: ("centroid_connector", "centroid"),
 }
+NO_ACCESS = ("motorway", "motorway_link", "trunk_link")
+# OpenStreetMap's ways for others, and the MTFCC codes of walkways, trails, water, railways, lines and boundaries.
+NOT_FOR_CARS = (
+    r"footway|path|steps|cycleway|bridleway|pedestrian|platform|proposed|construction|rail|railway"
+    r"|s17[12]0|s18[23]0|[cghklpr][0-9]{4}"
+)
 
 
 def default_road_classes() -> pd.DataFrame:
@@ -56,3 +63,15 @@ def class_keys(road_class: pd.Series, classes: pd.DataFrame) -> pd.Series:
 
 def class_word(name: str) -> str:
     return "_".join(name.casefold().replace("-", " ").split())
+
+
+def is_not_for_cars(road_class: pd.Series, classes: pd.DataFrame) -> np.ndarray:
+    """A class that the table of defaults names is a road, whatever it is called."""
+    words = road_class.str.casefold()
+    return np.asarray(words.str.fullmatch(NOT_FOR_CARS) & ~words.isin(classes.index))
+
+
+def with_plain_connectors(road_class: pd.Series) -> pd.Series:
+    """One word for connectors, by which maps and models know them."""
+    names = [name for name in road_class.unique() if class_word(name) in (CONNECTOR, *SYNONYMS[CONNECTOR])]
+    return road_class.mask(road_class.isin(names), CONNECTOR)

@@ -143,10 +143,10 @@ def append_rows(name: str, table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFr
     rows = conform(name, rows, getattr(table, "crs", None))
     if table.empty:
         return rows
-    extras = pd.DataFrame(table[[column for column in table if column not in rows]])
-    nullable = extras.convert_dtypes(convert_string=False, convert_floating=False)
-    whole = [column for column in extras if extras[column].dtype.kind in "iub"]
-    return pd.concat([table.assign(**nullable[whole]), rows], ignore_index=True)
+    nullable = {"i": "Int64", "u": "Int64", "b": "boolean"}
+    kinds = {column: table[column].dtype.kind for column in table if column not in rows}
+    types = {column: nullable[kind] for column, kind in kinds.items() if kind in nullable}
+    return pd.concat([table.astype(types), rows], ignore_index=True)
 
 
 def free_names(extras: pd.DataFrame, taken: list[str]) -> pd.DataFrame:

@@ -156,7 +156,9 @@ class Study:
             tables = {name: table for name, table in result.tables.items() if name not in result.makes}
             inputs = {**result.inputs, **{name: study.fingerprint(name) for name in result.makes}}
             if "demand" in result.makes:
-                study = replace(study, findings=tuple(f for f in study.findings if f.kind != "demand"))
+                kept = (finding for finding in study.findings if finding.kind not in ("demand", "zones cut off"))
+                made = Finding(status="defaulted", kind="demand", text=result.summary[0])
+                study = replace(study, findings=(*kept, made))
             result = result.model_copy(update={"tables": tables, "inputs": inputs, "makes": []})
         others = {name: kept for name, kept in self.results.items() if name != result.key}
         return replace(study, results={**others, result.key: result})

@@ -122,7 +122,13 @@ def write_layer(table: pd.DataFrame, path: Path, layer: str) -> None:
         warnings.filterwarnings("ignore", message="'crs' was not provided")
         # Version 1.2 is the newest that older QGIS and ArcGIS releases open without a warning.
         pyogrio.write_dataframe(
-            table, path, layer=layer, driver="GPKG", use_arrow=True, dataset_options={"VERSION": "1.2"}
+            table,
+            path,
+            layer=layer,
+            driver="GPKG",
+            use_arrow=True,
+            promote_to_multi=False,
+            dataset_options={"VERSION": "1.2"},
         )
 
 

@@ -1,6 +1,7 @@
 """Changing the cells of a study's tables."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -
         parsed = {text: _parse(text, table[column], f"The {name} table, {column}") for text in typed["text"].unique()}
         values, rows = typed["text"].map(parsed).to_numpy(), typed["row"].to_numpy()
         if table[column].dtype.kind in "iu":
-            whole = all(np.isnan(value) or float(value).is_integer() for value in parsed.values())  # type: ignore[arg-type]
+            whole = all(np.isnan(value) or float(value).is_integer() for value in parsed.values())
             table[column] = table[column].astype("Int64" if whole else float)
         table.loc[rows, column] = values
         if (name, column) == ("projects", "cost"):
@@ -56,7 +57,7 @@ def checked(study: Study, name: str, table: pd.DataFrame) -> Study:
     return edited
 
 
-def _parse(text: str, column: pd.Series, place: str) -> object:
+def _parse(text: str, column: pd.Series, place: str) -> Any:
     text = text.strip()
     if column.dtype.kind == "b":
         if text.casefold() not in (*YES, *NO):

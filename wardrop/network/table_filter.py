@@ -11,14 +11,21 @@ from wardrop.network.readers.fields import simplify
 from wardrop.network.readers.numbers import typed_number
 from wardrop.network.schema import Column, as_text
 
-COMPARISONS = {"<=": operator.le, ">=": operator.ge, "!=": operator.ne, "<": operator.lt, ">": operator.gt, "=": operator.eq}
+COMPARISONS = {
+    "<=": operator.le,
+    ">=": operator.ge,
+    "!=": operator.ne,
+    "<": operator.lt,
+    ">": operator.gt,
+    "=": operator.eq,
+}
 
 
 def matching_rows(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarray:
     """Rows that hold the text anywhere, or meet a test such as `capacity > 900`. Tests join with `and`."""
     tests = [_test(data, columns, part) for part in re.split(r"\s+and\s+", text.strip())]
     if all(test is not None for test in tests):
-        return np.logical_and.reduce([np.ones(len(data), bool), *tests])  # type: ignore[list-item]
+        return np.logical_and.reduce(np.array(tests))
     found = np.full(len(data), not text.strip())
     for column in columns if text.strip() else ():
         if data[column.name].dtype.kind == "O":

@@ -82,7 +82,9 @@ class ClusterExecutor:
                     raise OSError("it has no workers")
                 else:
                     self._monitor.report(f"Waiting for a worker at {self._address}")
-            finished = iter(self._client.gather([future for future in futures if future.done()]) if not halted() else [])
+            finished = iter(
+                self._client.gather([future for future in futures if future.done()]) if not halted() else []
+            )
             return [next(finished, None) for _ in futures]
         except (OSError, distributed.KilledWorker, distributed.CancelledError) as error:
             raise WardropError(

@@ -1,7 +1,8 @@
 """Every model. One that is listed here appears in the window, on the command line and in the report."""
 
+from wardrop.assignment.demand.model import DEMAND
 from wardrop.assignment.model import ASSIGN
 from wardrop.network.model import Model
 from wardrop.optimization.roads.model import DESIGN
 
-MODELS: dict[str, Model] = {model.name: model for model in (ASSIGN, DESIGN)}
+MODELS: dict[str, Model] = {model.name: model for model in (DEMAND, ASSIGN, DESIGN)}

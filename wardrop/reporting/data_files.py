@@ -82,7 +82,9 @@ def write_workbook(tables: Mapping[str, Table], path: Path, notes: list[str]) ->
         for start in range(0, max(len(table.data), 1), SHEET_ROWS):
             add_sheet(name, plain(table).iloc[start : start + SHEET_ROWS])
     key = [(name, column.name, column.heading) for name, table in tables.items() for column in table.columns]
-    add_sheet("notes", pd.DataFrame([*(("", "", note) for note in notes), *key], columns=["sheet", "column", "meaning"]))
+    add_sheet(
+        "notes", pd.DataFrame([*(("", "", note) for note in notes), *key], columns=["sheet", "column", "meaning"])
+    )
     with atomic_write(path) as temporary:
         book.save(temporary)
     return [path]

@@ -35,7 +35,10 @@ class ExportOptions(Settings):
     table: str | None = setting(None, "Table", "The table to write.", blank="the run's main one, or all that fit")
     report: bool = setting(False, "Report", "With an .html file, write the report instead of the map alone.")
     paper: Literal["A5", "A4", "A3", "A2", "A1", "Letter", "Tabloid"] = setting(
-        "A4", "Paper", "A map's size. A report is on Letter if that is chosen, else A4.", choices={p: p for p in PAPER_NAMES}
+        "A4",
+        "Paper",
+        "A map's size. A report is on Letter if that is chosen, else A4.",
+        choices={p: p for p in PAPER_NAMES},
     )
     portrait: bool = setting(False, "Portrait", "Turn a map's paper upright.")
     basemap: bool = setting(True, "Basemap", "Offer the study's basemap as a layer of a web map.", advanced=True)
@@ -51,7 +54,9 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
     if ending in TABLES:
         return _export_tables(study, latest, path, options)
     if ending in PICTURES or (ending == ".pdf" and options.map):
-        content = _map_page(study, *_views(study, [latest] if latest and not options.map else results, options)[0], ending, options)
+        content = _map_page(
+            study, *_views(study, [latest] if latest and not options.map else results, options)[0], ending, options
+        )
     else:
         content = _document(study, results, ending, options, monitor)
     with atomic_write(path) as temporary:
@@ -63,7 +68,8 @@ def chosen_results(study: Study, options: ExportOptions) -> list[Result]:
     """Those named; or all, with decisions before their background, and the latest first."""
     if options.run:
         return [study.result(name) for name in options.run if name != INPUTS]
-    return sorted(reversed(study.results.values()), key=lambda r: r.model in MODELS and not MODELS[r.model].decides)
+    latest_first = list(study.results.values())[::-1]
+    return sorted(latest_first, key=lambda r: r.model in MODELS and not MODELS[r.model].decides)
 
 
 def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> list[tuple[MapView, Result | None]]:
@@ -75,7 +81,9 @@ def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> l
         raise InputError("There is no map to draw: the study has no network, and this run has no map.")
     names = [view.name for view, _ in views]
     if options.map and options.map not in names:
-        raise InputError(f"There is no map {quoted(options.map)} (--map). Choose from {listed(dict.fromkeys(names), 20)}.")
+        raise InputError(
+            f"There is no map {quoted(options.map)} (--map). Choose from {listed(dict.fromkeys(names), 20)}."
+        )
     view, result = views.pop(names.index(options.map) if options.map else 0)
     if options.frame and options.frame not in view.frames:
         offered = f"Choose from {listed(map(quoted, view.frames), 8)}." if view.frames else "Leave the option out."
@@ -106,7 +114,11 @@ def _document(study: Study, results: list[Result], ending: str, options: ExportO
     if ending == ".pdf":
         return report_pdf(Report(study, results, monitor), options.paper)
     has_map = len(study.links) or any(result.maps for result in results)
-    page = web_map(study, _views(study, results, options), basemap=options.basemap) if has_map or not options.report else ""
+    page = (
+        web_map(study, _views(study, results, options), basemap=options.basemap)
+        if has_map or not options.report
+        else ""
+    )
     return (report_html(Report(study, results, monitor), page) if options.report else page).encode()
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-Box = tuple[float, float, float, float]
+Box = Sequence[float]
 CLEARANCE = 7.0
 
 
@@ -13,7 +13,10 @@ def place_labels(
     boxes, places = list(taken), []
     for x, y, wide, high in labels:
         across, down = wide / 2 + CLEARANCE, high / 2 + CLEARANCE
-        tries = [(x + i * across, y + j * down) for i, j in ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1))]
+        tries = [
+            (x + i * across, y + j * down)
+            for i, j in ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1))
+        ]
         place = None
         for middle_x, middle_y in tries if 0 <= x <= width and 0 <= y <= height else []:
             box = (middle_x - wide / 2, middle_y - high / 2, middle_x + wide / 2, middle_y + high / 2)

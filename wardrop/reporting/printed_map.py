@@ -59,8 +59,14 @@ def _draw_map(axes: Axes, scene: Scene, wide: float, high: float) -> None:
         _draw_layer(axes, drawing, scale, shift, level)
     top = len(shown)
     labels = [(anchor * scale + shift, text) for drawing in shown for anchor, text in drawing.labels()]
-    texts = [axes.text(0, 0, textwrap.fill(text, 24), size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=top) for _, text in labels]
-    boxes = [(at[0], at[1], *(text.get_window_extent().size + 4)) for (at, _), text in zip(labels, texts, strict=True)]
+    texts = [
+        axes.text(0, 0, textwrap.fill(text, 24), size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=top)
+        for _, text in labels
+    ]
+    boxes = [
+        (at[0], at[1], text.get_window_extent().width + 4, text.get_window_extent().height + 4)
+        for (at, _), text in zip(labels, texts, strict=True)
+    ]
     furniture = [(0, 0, wide, 14), (0, 0, wide / 4 + 10, 28), (wide - 28, high - 42, wide, high)]
     for text, place in zip(texts, place_labels(boxes, wide, high, furniture), strict=True):
         text.set(position=place or (0, 0), visible=place is not None)
@@ -95,7 +101,14 @@ def _line_style(pen: Pen) -> dict:
 
 def _dot_style(pen: Pen) -> dict:
     fill, edge = (pen.color, "white") if pen.fill else ("white", pen.color)
-    return {"linestyle": "", "marker": MARKERS[pen.marker], "ms": pen.width * PIXEL, "mfc": fill, "mec": edge, "mew": 0.7}
+    return {
+        "linestyle": "",
+        "marker": MARKERS[pen.marker],
+        "ms": pen.width * PIXEL,
+        "mfc": fill,
+        "mec": edge,
+        "mew": 0.7,
+    }
 
 
 def _area_style(pen: Pen) -> dict:

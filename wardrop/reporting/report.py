@@ -103,7 +103,12 @@ class Report:
             return
         infos = [i for i in describe(MODELS[result.model].settings) if i.name in result.settings and i.scope != "run"]
         rows = [[i.label, i.show(result.settings[i.name]), self.study.info.fill(i.unit)] for i in infos]
-        words = [word for info in infos if result.settings[info.name] != info.default for word in info.words(result.settings[info.name])]
+        words = [
+            word
+            for info in infos
+            if result.settings[info.name] != info.default
+            for word in info.words(result.settings[info.name])
+        ]
         command = shlex.join(["wardrop", result.model, "STUDY", *words])
         when = result.created[:16].replace("T", " at ")
         seconds = f" in {number(result['seconds'], 2)} s" if "seconds" in result.values else ""
@@ -135,7 +140,9 @@ class Report:
         numeric = [column.kind == "number" for column in cells]
         self._table(table.title, headings, rows, numeric, rest if len(data) < len(table.data) else "")
 
-    def _table(self, title: str, headings: list[str], rows: list[list[str]], numeric: list[bool], caption: str = "") -> None:
+    def _table(
+        self, title: str, headings: list[str], rows: list[list[str]], numeric: list[bool], caption: str = ""
+    ) -> None:
         widest = max(range(len(headings)), key=lambda at: max((len(row[at]) for row in rows), default=0))
         # A very long word may break anywhere, or it would run over its neighbours.
         rows = [[re.sub(r"(\S{22})(?=\S{4})", "\\1\u200b", cell) for cell in row] for row in rows]

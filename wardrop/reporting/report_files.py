@@ -23,6 +23,8 @@ def report_pdf(report: Report, paper: str) -> bytes:
 
 
 def report_html(report: Report, web_map: str) -> str:
-    pictures = {name: f"data:image/png;base64,{base64.b64encode(data).decode()}" for name, data in report.pictures.items()}
+    pictures = {
+        name: f"data:image/png;base64,{base64.b64encode(data).decode()}" for name, data in report.pictures.items()
+    }
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(asset_text("report.html"))
     return template.render(**report.content(), pictures=pictures, web_map=web_map)

@@ -68,8 +68,8 @@ class Drawing:
 
     @cached_property
     def symbol(self) -> Symbol:
-        drawn = {"line": self.shapes.lines, "area": self.shapes.rings, "dot": self.shapes.dots}
-        return max(drawn, key=lambda symbol: (self.kind[drawn[symbol].row] >= 0).sum())  # type: ignore[return-value]
+        drawn: dict[Symbol, Runs] = {"line": self.shapes.lines, "area": self.shapes.rings, "dot": self.shapes.dots}
+        return max(drawn, key=lambda symbol: (self.kind[drawn[symbol].row] >= 0).sum())
 
     def batches(self, runs: Runs) -> Iterator[tuple[Pen, Ints]]:
         """Runs that share a pen, from the bottom up. Casings come first; large dots lie under small ones."""
@@ -157,7 +157,9 @@ class Cartographer:
         drawings.sort(key=lambda drawing: drawing.symbol != "area")
         drawings = [drawing for drawing in drawings if (drawing.kind >= 0).any()]
         shown = [roads, *(drawing for drawing in drawings if drawing.layer.visible and not drawing.is_base)]
-        boxes = np.array([box for drawing in shown if (box := drawing.shapes.bounds(drawing.kind >= 0))] or [(0, 0, 1, 1)])
+        boxes = np.array(
+            [box for drawing in shown if (box := drawing.shapes.bounds(drawing.kind >= 0))] or [(0, 0, 1, 1)]
+        )
         bounds = (boxes[:, 0].min(), boxes[:, 1].min(), boxes[:, 2].max(), boxes[:, 3].max())
         title = f"{view.title}: {frame}" if frame else view.title
         credit = "Sketch: positions are not real" if study.info.schematic else study.info.credit

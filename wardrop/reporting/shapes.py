@@ -92,7 +92,9 @@ class Shapes:
     def bounds(self, rows: np.ndarray | None = None) -> Bounds | None:
         """Of all features, or of those flagged."""
         kinds = (self.dots, self.lines, self.rings)
-        points = np.concatenate([runs.points[slice(None) if rows is None else rows[runs.row[runs.run]]] for runs in kinds])
+        points = np.concatenate(
+            [runs.points[slice(None) if rows is None else rows[runs.row[runs.run]]] for runs in kinds]
+        )
         points = points[np.isfinite(points).all(axis=1)]
         if not len(points):
             return None
@@ -107,6 +109,8 @@ class Shapes:
                 middle = (points.min(axis=0) + points.max(axis=0)) / 2
                 if runs is not self.lines:
                     return np.asarray(middle)
-                lines = shapely.multilinestrings([shapely.LineString(p) for p in runs.split(runs.points, np.flatnonzero(runs.row == row))])
+                lines = shapely.multilinestrings(
+                    [shapely.LineString(p) for p in runs.split(runs.points, np.flatnonzero(runs.row == row))]
+                )
                 return np.array(shapely.shortest_line(lines, shapely.Point(middle)).coords[0])
         return None

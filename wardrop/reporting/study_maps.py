@@ -37,7 +37,12 @@ CONNECTORS = Layer(
     visible=False,
 )
 NODES = Layer(
-    title="Nodes", table="nodes", classes=[MapClass(label="Node", color="node")], width=4, tooltip=["node_id"], visible=False
+    title="Nodes",
+    table="nodes",
+    classes=[MapClass(label="Node", color="node")],
+    width=4,
+    tooltip=["node_id"],
+    visible=False,
 )
 ZONES = Layer(
     title="Zones",

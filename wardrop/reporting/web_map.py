@@ -61,7 +61,9 @@ def web_map(study: Study, views: Sequence[tuple[MapView, Result | None]], *, bas
     styles = re.sub(r"url\(images/[^)]*\)", "none", (Path(leaflet.BASE_DIR) / "leaflet.css").read_text("utf-8"))
     root: Any = page.get_root()
     head = f'<title>{html.escape(study.info.name)}</title><link rel="icon" href="data:,">'
-    root.header.add_child(_Verbatim(f"{head}<style>{styles}{asset_text('web_map.css')}</style><script>{script}</script>"))
+    root.header.add_child(
+        _Verbatim(f"{head}<style>{styles}{asset_text('web_map.css')}</style><script>{script}</script>")
+    )
     content = _Content(study, views).describe()
     if placed and basemap and study.info.basemap:
         content["basemap"] = {"url": study.info.basemap, "credit": study.info.basemap_credit}
@@ -82,7 +84,7 @@ class _Content:
 
     def describe(self) -> dict[str, Any]:
         several_runs = len({result.key for _, result in self.views if result}) > 1
-        described, first = [], 0
+        described, first = list[dict[str, Any]](), 0
         for view, result in self.views:
             step = max(1, -(-len(view.frames) // MOST_FRAMES))
             for frame in [f for i, f in enumerate(view.frames) if i % step == 0 or f == view.frame] or [""]:
@@ -120,8 +122,10 @@ class _Content:
         table = f"{owner}/{layer.table}"
         key = f"{table}/{layer.model_dump_json()}/{frame if layer.frame_by else ''}"
         if key not in self.layers:
-            columns, rows = [drawing.table.column(name) for name in layer.tooltip], np.flatnonzero(drawing.kind >= 0)
-            cells = [[cell_text(value, column) for value in drawing.table.data[column.name].iloc[rows]] for column in columns]
+            columns, rows = ([drawing.table.column(name) for name in layer.tooltip], np.flatnonzero(drawing.kind >= 0))
+            cells = [
+                [cell_text(value, column) for value in drawing.table.data[column.name].iloc[rows]] for column in columns
+            ]
             self.layers[key] = {
                 "title": layer.title,
                 "visible": layer.visible,
@@ -136,10 +140,16 @@ class _Content:
 
     def _batches(self, table: str, drawing: Drawing) -> list[dict[str, Any]]:
         shapes, batches = self.tables.setdefault(table, {}), []
-        for kind, runs in (("area", drawing.shapes.rings), ("line", drawing.shapes.lines), ("dot", drawing.shapes.dots)):
+        for kind, runs in (
+            ("area", drawing.shapes.rings),
+            ("line", drawing.shapes.lines),
+            ("dot", drawing.shapes.dots),
+        ):
             if kind not in shapes:
                 shapes[kind] = {}
-                for row, run in zip(runs.row.tolist(), runs.split(self._places(runs.points), np.arange(runs.row.size)), strict=True):
+                for row, run in zip(
+                    runs.row.tolist(), runs.split(self._places(runs.points), np.arange(runs.row.size)), strict=True
+                ):
                     shapes[kind].setdefault(row, []).append(run.tolist())
             batches += [
                 {"kind": kind, "pen": asdict(pen), "rows": np.unique(runs.row[chosen]).tolist()}

@@ -64,8 +64,6 @@ def best_step(curves: Curves, flow: Floats, target: Floats) -> float:
         newton = step - gradient / curvature if curvature > 0.0 else np.inf
         if abs(newton - step) <= 1e-10 * step:
             break
-        if attempt == 0:
-            step = min(newton, 1.0)
-        else:
-            step = newton if low < newton < high else 0.5 * (low + high)
+        bracketed = newton if low < newton < high else 0.5 * (low + high)
+        step = bracketed if attempt else min(newton, 1.0)
     return step

@@ -20,14 +20,7 @@ def relative_gap(total_cost: float, shortest_cost: float) -> float:
 
 @kernel
 def improve(
-    graph: Graph,
-    pairs: Pairs,
-    curves: Curves,
-    paths: Paths,
-    new: NewPaths,
-    flow: Floats,
-    gap: float,
-    target_gap: float,
+    graph: Graph, pairs: Pairs, curves: Curves, paths: Paths, new: NewPaths, flow: Floats, gap: float, target_gap: float
 ) -> Paths:
     """Store the new routes and balance trips over all routes. Changes `flow`."""
     paths = store_paths(graph, pairs, paths, new, flow)

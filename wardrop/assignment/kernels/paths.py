@@ -12,7 +12,7 @@ ROUNDING = 4e-15
 
 
 @kernel
-def copy_arcs(source: Indices, start: int, count: int, target: Indices, at: int) -> None:
+def copy_arcs(source: Indices, start: int, count: int | np.int64, target: Indices, at: int) -> None:
     for step in range(count):
         target[np.uint64(at + step)] = source[np.uint64(start + step)]
 
@@ -25,7 +25,7 @@ def find_paths(
     orders: NDArray[np.uint32],
     pair_cost: Floats,
     paths: Paths,
-    first_origin: int,
+    first_origin: int | np.int64,
     end_origin: int,
 ) -> NewPaths:
     """Shortest routes of some origins that beat the stored ones. Fills those origins' `pair_cost`."""

@@ -46,7 +46,7 @@ def empty_tree(graph: Graph) -> Tree:
 @kernel
 def dijkstra(graph: Graph, cost: Floats, root: np.uint32, order: Indices, tree: Tree) -> None:
     first_out, head = graph.first_out, graph.head
-    distance, arc_in, heap_node, heap_distance = tree.distance, tree.arc_in, tree.heap_node, tree.heap_distance
+    distance, arc_in, heap_node, heap_distance = (tree.distance, tree.arc_in, tree.heap_node, tree.heap_distance)
     distance[:] = np.inf
     arc_in[:] = NO_ARC
     distance[root] = 0.0
@@ -169,13 +169,7 @@ def load_shortest(
 
 @kernel
 def skim(
-    graph: Graph,
-    pairs: Pairs,
-    cost: Floats,
-    measures: Floats,
-    totals: Floats,
-    first_origin: int,
-    end_origin: int,
+    graph: Graph, pairs: Pairs, cost: Floats, measures: Floats, totals: Floats, first_origin: int, end_origin: int
 ) -> None:
     """Add each row of `measures` along every pair's cheapest route; infinite where there is none."""
     tree = empty_tree(graph)

@@ -164,15 +164,17 @@ class MapCanvas(QWidget):
         self.view = replace(self.view, width=self.width(), height=self.height())
         self.zoom_to_all() if self._follows_extent else self._repaint_after(SETTLE_MS)
 
-    def wheelEvent(self, event: QWheelEvent) -> None:  # type: ignore[override]
+    def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_by(WHEEL_STEP ** (event.angleDelta().y() / 120), _pixel(event.position()))
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+    def mousePressEvent(self, event: QMouseEvent) -> None:
         self._mouse = _pixel(event.localPos())
         left = event.button() == Qt.MouseButton.LeftButton
-        self._drag = Drag(self._mouse, self.tool.drag_kind(self._mouse, adding=_adding(event)) if left else "pan", self.view)
+        self._drag = Drag(
+            self._mouse, self.tool.drag_kind(self._mouse, adding=_adding(event)) if left else "pan", self.view
+        )
 
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._mouse = _pixel(event.localPos())
         if self._drag is None:
             self._hover_timer.start(HOVER_MS)
@@ -180,7 +182,7 @@ class MapCanvas(QWidget):
             self._follow_drag(self._drag)
         self.update()
 
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._mouse, drag, self._drag = _pixel(event.localPos()), self._drag, None
         if drag is None or self.scene is None:
             return
@@ -193,11 +195,11 @@ class MapCanvas(QWidget):
             self.tool.finish()
         self.update()
 
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:  # type: ignore[override]
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.tool.finish()
         self.update()
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:  # type: ignore[override]
+    def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key
         steps = {key.Key_Left: (1, 0), key.Key_Right: (-1, 0), key.Key_Up: (0, 1), key.Key_Down: (0, -1)}
         if event.key() in steps:
@@ -222,7 +224,10 @@ class MapCanvas(QWidget):
 
     def _highlight_is_live(self) -> bool:
         shapes = self._highlight
-        return shapes is None or sum(len(r.points) for r in (shapes.dots, shapes.lines, shapes.rings)) <= LIVE_HIGHLIGHT_POINTS
+        return (
+            shapes is None
+            or sum(len(r.points) for r in (shapes.dots, shapes.lines, shapes.rings)) <= LIVE_HIGHLIGHT_POINTS
+        )
 
     def _repaint_after(self, milliseconds: int) -> None:
         self._painting = self._paint_layers()

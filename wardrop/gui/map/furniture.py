@@ -30,7 +30,14 @@ def paint_furniture(
             _tag(painter, text, small, INK, place[0] - box[2] / 2, place[1] - box[3] / 2)
     _tag(painter, scene.title, bold, INK, 8, 8)
     _tag(painter, hint, font, MUTED, 8, 12 + QFontMetricsF(bold).height())
-    _tag(painter, credit, small, MUTED, view.width - metrics.horizontalAdvance(credit) - 10, view.height - metrics.height() - 4)
+    _tag(
+        painter,
+        credit,
+        small,
+        MUTED,
+        view.width - metrics.horizontalAdvance(credit) - 10,
+        view.height - metrics.height() - 4,
+    )
     if bar := scene.plane.scale_bar(view.y, 130 / view.scale):
         end, y = 14 + bar[0] * view.scale, view.height - 14
         _tag(painter, bar[1], small, INK, 18, y - metrics.height() - 4)

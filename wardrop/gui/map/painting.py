@@ -61,7 +61,7 @@ def paint_lines(painter: QPainter, runs: Runs, pixels: Points, chosen: Ints, pen
         ends += np.hstack([runs.right[first], runs.right[first + 1]]) * pen.offset * [1, -1, 1, -1]
     for start in range(0, len(ends), SEGMENTS_AT_ONCE):
         part = ends[start : start + SEGMENTS_AT_ONCE]
-        lines = sip.array(QLineF, len(part))  # type: ignore[call-overload]
+        lines = sip.array(QLineF, len(part))
         np.frombuffer(lines, np.float64)[:] = part.ravel()
         painter.drawLines(lines)
         yield
@@ -120,7 +120,7 @@ def polygon(points: Points) -> QPolygonF:
     if len(points):
         memory = made.data()
         memory.setsize(16 * len(points))
-        np.frombuffer(memory, np.float64)[:] = points.ravel()  # type: ignore[call-overload]
+        np.frombuffer(memory, np.float64)[:] = points.ravel()
     return made
 
 

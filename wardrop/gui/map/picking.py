@@ -44,7 +44,9 @@ def nearest(drawing: Drawing, view: Viewport, pixel: Points, reach: float = REAC
         if distance.min() <= reach:
             return int(rows[distance.argmin()])
     rings = _touching(drawing, shapes.rings, place, place)
-    inside = [shapely.contains_xy(shapely.Polygon(ring), *place) for ring in shapes.rings.split(shapes.rings.points, rings)]
+    inside = [
+        shapely.contains_xy(shapely.Polygon(ring), *place) for ring in shapes.rings.split(shapes.rings.points, rings)
+    ]
     rows, times = np.unique(shapes.rings.row[rings[np.array(inside, bool)]], return_counts=True)
     return int(rows[times % 2 == 1][-1]) if (times % 2 == 1).any() else None
 

@@ -16,7 +16,7 @@ class DemandStep(Step):
     def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
         super().__init__(workspace, canvas)
         self._figures, self.notice = Slot(), label(role="warning")
-        load = button("Load zones, trips or counts…", lambda: workspace.import_wanted.emit("demand"))
+        load = button("Load zones, trips or counts…", workspace.import_wanted.emit)
         layout = column(self._figures, self.notice, load)
         if models := [model for model in MODELS.values() if model.step == "demand"]:
             self.runner = ModelRunner(workspace, models, "Make trips")
@@ -31,6 +31,8 @@ class DemandStep(Step):
 
     def refresh(self) -> None:
         counts = self.workspace.study.counts()
-        self._figures.fill(tiles([Figure(label="Zones", value=counts["zones"]), Figure(label="Trips an hour", value=counts["trips"])]))
+        self._figures.fill(
+            tiles([Figure(label="Zones", value=counts["zones"]), Figure(label="Trips an hour", value=counts["trips"])])
+        )
         missing = "The study has no trips yet. Load a trip table, or make one from zones."
         set_notice(self.notice, "" if counts["trips"] else missing)

@@ -28,7 +28,10 @@ class NetworkStep(Step):
     def refresh(self) -> None:
         study = self.workspace.study
         counts = study.counts()
-        figures = [Figure(label="Links, one a direction", value=counts["links"]), Figure(label="Nodes", value=counts["nodes"])]
+        figures = [
+            Figure(label="Links, one a direction", value=counts["links"]),
+            Figure(label="Nodes", value=counts["nodes"]),
+        ]
         self._figures.fill(tiles(figures))
         self.findings.set_findings(study.findings)
 

@@ -6,7 +6,20 @@ from PyQt5.QtWidgets import QSlider
 from wardrop.gui.chart_view import ChartView
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.steps.step import Step
-from wardrop.gui.widgets import Part, Slot, button, column, combo, label, panel, refill, row, set_notice, tiles, without_flags
+from wardrop.gui.widgets import (
+    Part,
+    Slot,
+    button,
+    column,
+    combo,
+    label,
+    panel,
+    refill,
+    row,
+    set_notice,
+    tiles,
+    without_flags,
+)
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.result import Result
 from wardrop.reporting.study_maps import NETWORK_MAP
@@ -44,7 +57,7 @@ class ResultsStep(Step):
         return self.workspace.study.results.get(self.run_choice.currentData())
 
     def choose(self, key: str) -> None:
-        runs = reversed(self.workspace.study.results.items())
+        runs = reversed(list(self.workspace.study.results.items()))
         refill(self.run_choice, [(name, result.heading) for name, result in runs], key)
 
     def enter(self) -> None:

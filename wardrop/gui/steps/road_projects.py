@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QToolButton, QMenu, QWidget
+from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QMenu, QToolButton, QWidget
 
 from wardrop.errors import InputError
 from wardrop.gui.map.canvas import MapCanvas
@@ -25,6 +25,7 @@ from wardrop.wording import counted, number, quoted
 
 PROJECT_LIST = TableKey("project_list")
 WORKS = {"widen": "Add a lane", "narrow": "Remove a lane", "speed": "Raise the speed", "close": "Close the road"}
+BUTTONS = {"widen": "Widen links", "narrow": "Narrow links", "speed": "Speed up links", "close": "Close links"}
 FIELDS = {
     "project": ("Name", "How the project is named on maps and in reports."),
     "cost": ("Cost", "The cost of the whole project. Empty it to have it estimated from length and the unit cost."),
@@ -40,10 +41,11 @@ class RoadProjects(Step):
         super().__init__(workspace, canvas)
         self.current, self._names = "", list[str]()
         hint = "Click a link, or drag a box. Shift-click adds to the project. Right-drag pans."
-        self.link_button = self.tool_button("Click links", LinkTool(workspace, canvas, hint, self._take_links))
+        self.link_button = self.tool_button(BUTTONS["widen"], LinkTool(workspace, canvas, hint, self._take_links))
         self.road_button = self.tool_button("New road", TwoNodeTool(workspace, canvas, self._take_nodes))
         self.work, self.both_ways = combo(WORKS.items()), QCheckBox("Both directions")
         self.work.setToolTip(tooltip("What a project on the links that you click would do."))
+        self.work.currentIndexChanged.connect(lambda _: self.link_button.setText(BUTTONS[self.work.currentData()]))
         self.both_ways.setChecked(True)
         self.list = QListWidget()
         self.list.setMinimumHeight(90)
@@ -54,7 +56,7 @@ class RoadProjects(Step):
         self.unit_cost.setMaximumWidth(70)
         self.unit_cost.editingFinished.connect(self._unit_cost_typed)
         self.details = self._details()
-        self.more = row(button("Load a table…", lambda: workspace.import_wanted.emit("projects")))
+        self.more = row(button("Load a table…", workspace.import_wanted.emit))
         tools = [row(self.link_button, self.road_button), row(self.work, self.both_ways)]
         self.setLayout(column(*tools, self.list, self.details, row(self._unit_cost_name, self.unit_cost), self.more))
         self.layout().setStretchFactor(self.list, 1)
@@ -64,11 +66,15 @@ class RoadProjects(Step):
         self.workspace.show(PROJECTS_MAP)
         self.workspace.table_wanted.emit(TableKey("projects"))
         self.refresh()
+        if not self._names:
+            self.link_button.click()
 
     def refresh(self) -> None:
         study = self.workspace.study
         try:
-            changes = link_changes(study, Findings()) if len(study.projects) else study.projects.assign(kind="", lane_km=0.0)
+            changes = (
+                link_changes(study, Findings()) if len(study.projects) else study.projects.assign(kind="", lane_km=0.0)
+            )
         except InputError as error:
             changes = study.projects.assign(kind="", lane_km=0.0)
             self.workspace.said.emit(str(error))
@@ -76,7 +82,9 @@ class RoadProjects(Step):
         self._changes, self._names = changes, list(projects["project"])
         self.list.blockSignals(True)
         self.list.clear()
-        self.list.addItems(f"{name}  ·  {number(cost)}" for name, cost in zip(self._names, projects["cost"], strict=True))
+        self.list.addItems(
+            f"{name}  ·  {number(cost)}" for name, cost in zip(self._names, projects["cost"], strict=True)
+        )
         self.list.setCurrentRow(self._names.index(self.current) if self.current in self._names else -1)
         self.list.blockSignals(False)
         self._unit_cost_name.setText(study.info.fill("Unit cost ({cost} a lane-{length})"))
@@ -123,10 +131,14 @@ class RoadProjects(Step):
         for name, text in texts.items():
             self.fields[name].setText(text)
         self.fields["speed"].setEnabled(known)
-        self._form.labelForField(self.fields["cost"]).setText(f"Cost ({info.cost_unit})" if info.cost_unit else "Cost")  # type: ignore[attr-defined]
+        self._form.labelForField(self.fields["cost"]).setText(f"Cost ({info.cost_unit})" if info.cost_unit else "Cost")
         notes = [f"{', '.join(rows['kind'].unique()).capitalize()} on {counted(len(rows), 'link')}."]
         notes += ["The cost is estimated."] * estimated + ["Must be built."] * bool(rows["must_build"].any())
-        notes += [f"{rule.capitalize()} {'; '.join(named)}." for rule in ("requires", "excludes") if (named := self._named(rule))]
+        notes += [
+            f"{rule.capitalize()} {'; '.join(named)}."
+            for rule in ("requires", "excludes")
+            if (named := self._named(rule))
+        ]
         self._about.setText(" ".join(notes))
 
     def _named(self, rule: str) -> list[str]:
@@ -161,7 +173,9 @@ class RoadProjects(Step):
         field.setModified(False)
         text = field.text().strip()
         if name == "project":
-            renamed = self.workspace.edit("rename", lambda study: project_edits.rename_project(study, self.current, text))
+            renamed = self.workspace.edit(
+                "rename", lambda study: project_edits.rename_project(study, self.current, text)
+            )
             self.choose(text if renamed else self.current)
         elif isinstance(value := typed_number(text) if text else np.nan, str):
             self.workspace.refused.emit(f"{FIELDS[name][0]}: {quoted(text)} is not a number. Type a plain number.")
@@ -194,7 +208,11 @@ class RoadProjects(Step):
 
     def _take_links(self, rows: Ints, adding: bool) -> None:
         links = self.workspace.study.links
-        ids = project_edits.with_other_direction(links, rows) if self.both_ways.isChecked() else links["link_id"].iloc[rows]
+        ids = (
+            project_edits.with_other_direction(links, rows)
+            if self.both_ways.isChecked()
+            else links["link_id"].iloc[rows]
+        )
         extends = adding and len(self._rows()) > 0 and not (self._rows()["action"] == BUILD).any()
         name, work = self.current if extends else "", self.work.currentData()
         self._add("project", lambda study: project_edits.add_link_project(study, ids, work, name))

@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from wardrop.errors import InputError
-from wardrop.network.readers.fields import Role, report_fields
+from wardrop.network.readers.fields import Role, assign_fields, chosen_fields, guess, report_fields
 from wardrop.network.readers.ids import match_role
 from wardrop.network.readers.job import ImportJob
-from wardrop.network.readers.layers import read_source
+from wardrop.network.readers.layers import read_cells
+from wardrop.network.readers.matrices import from_square, is_square, read_omx
 from wardrop.network.readers.source import Source
 from wardrop.network.readers.tntp import is_tntp, read_tntp_trips
 from wardrop.wording import counted, number
@@ -16,7 +18,10 @@ from wardrop.wording import counted, number
 DEMAND_ROLES = (
     Role("origin", "Origin", "o orig from fromzone ozone ozoneid origtaz otaz originzone originid i", True),
     Role(
-        "destination", "Destination", "d dest to tozone dzone dzoneid desttaz dtaz destinationzone destinationid j", True
+        "destination",
+        "Destination",
+        "d dest to tozone dzone dzoneid desttaz dtaz destinationzone destinationid j",
+        True,
     ),
     Role("trips", "Trips", "demand volume flow vehicles total value count od trip", True),
 )
@@ -24,12 +29,15 @@ DEMAND_ROLES = (
 
 def read_demand(path: Path, zone_ids: pd.Series, noun: str, job: ImportJob) -> tuple[pd.DataFrame, pd.Series]:
     """Pairs that have trips, and every zone id that the file names. `noun` says what the ids must be."""
-    source = read_tntp_trips(path, job) if is_tntp(path) else _long_table(path, job)
+    source = _pairs(path, zone_ids, job)
     if not len(source):
         raise InputError(f"{path.name}: it holds no trips. Choose the file with the trip table.")
     cure = "Correct the id, or remove the row."
     demand = pd.DataFrame({end: match_role(source, end, zone_ids, noun, cure) for end in ("origin", "destination")})
-    demand["trips"] = source.numbers("trips", required=True)
+    trips = source.numbers("trips", required=not source.column_of)
+    text = f"{path.name}: {counted(np.isnan(trips).sum(), 'empty cell')} count as no trips."
+    job.findings.add("defaulted", "empty trips", text, int(np.isnan(trips).sum()))
+    demand["trips"] = np.nan_to_num(trips)
     named = pd.Series(pd.concat([demand["origin"], demand["destination"]]).unique(), dtype="str")
     repeated = demand.duplicated(["origin", "destination"]).to_numpy()
     if repeated.any():
@@ -43,7 +51,15 @@ def read_demand(path: Path, zone_ids: pd.Series, noun: str, job: ImportJob) -> t
     return demand[demand["trips"] > 0].assign(trips=lambda kept: kept["trips"] * scale), named
 
 
-def _long_table(path: Path, job: ImportJob) -> Source:
-    source = read_source(path, "demand", DEMAND_ROLES, job)
+def _pairs(path: Path, zone_ids: pd.Series, job: ImportJob) -> Source:
+    if is_tntp(path):
+        return read_tntp_trips(path, job)
+    if path.suffix.lower() == ".omx":
+        return read_omx(path, zone_ids, job)
+    source = read_cells(path, "demand", DEMAND_ROLES, job)
+    is_long = len(guess(source.cells.columns, DEMAND_ROLES)) > 1 or chosen_fields(job, "demand", DEMAND_ROLES)
+    if not is_long and is_square(source, zone_ids):
+        return from_square(source)
+    assign_fields(source, "demand", DEMAND_ROLES)
     report_fields(source)
     return source.without_totals("origin", "destination")

@@ -16,10 +16,10 @@ def match_labels(wanted: pd.Series, known: pd.Series, source: str, job: ImportJo
     """
     found = positions(known, wanted)
     if (found < 0).any():
-        loose = _loose(known).reset_index(drop=True)
+        loose = loose_labels(known).reset_index(drop=True)
         clear = np.flatnonzero(~loose.duplicated(keep=False))
         missing = found < 0
-        found[missing] = np.append(clear, -1)[positions(loose[clear], _loose(wanted[missing]))]
+        found[missing] = np.append(clear, -1)[positions(loose[clear], loose_labels(wanted[missing]))]
         repaired = np.flatnonzero(missing & (found >= 0))
         if repaired.size:
             count, first = wanted.iloc[repaired].nunique(), repaired[0]
@@ -51,7 +51,7 @@ def natural_order(ids: pd.Series) -> np.ndarray:
     return np.asarray(keys.sort_values(["number", "text"]).index)
 
 
-def _loose(ids: pd.Series) -> pd.Series:
+def loose_labels(ids: pd.Series) -> pd.Series:
     ids = ids.str.normalize("NFKC").str.casefold()
     grouped = ids.str.fullmatch(r"[0-9]{1,3}(?:[.,' ][0-9]{3})+")
     ids = ids.mask(grouped, ids.str.replace(r"[.,' ]", "", regex=True))

@@ -25,18 +25,21 @@ from wardrop.network.readers.text import is_utf8, legacy_encoding, require_file
 from wardrop.wording import number
 
 LAYER_ENDINGS = (".shp", ".zip", ".gpkg", ".geojson", ".json", ".fgb", ".dbf")
-GEOMETRY_KINDS = {"network": "Line", "projects": "Line", "nodes": "Point"}
+GEOMETRY_KINDS = {"network": "Line", "projects": "Line", "nodes": "Point", "zones": "Polygon"}
 # A road study in degrees spans a few of them; small plane coordinates fit the same range but span more.
 WIDEST_DEGREES = 10
 
 
 def read_source(path: Path, file: str, roles: Sequence[Role], job: ImportJob) -> Source:
     """Any layer or table, with its fields assigned to `roles`."""
-    job.monitor.step(f"Reading {path.name}")
-    is_layer = path.suffix.lower() in LAYER_ENDINGS
-    source = read_layer(path, file, job) if is_layer else read_table(path, file, roles, job)
+    source = read_cells(path, file, roles, job)
     assign_fields(source, file, roles)
     return source
+
+
+def read_cells(path: Path, file: str, roles: Sequence[Role], job: ImportJob) -> Source:
+    job.monitor.step(f"Reading {path.name}")
+    return read_layer(path, file, job) if path.suffix.lower() in LAYER_ENDINGS else read_table(path, file, roles, job)
 
 
 def read_layer(path: Path, file: str, job: ImportJob) -> Source:
@@ -53,7 +56,10 @@ def read_layer(path: Path, file: str, job: ImportJob) -> Source:
         raise InputError(f"{path.name}: it cannot be read as a GIS layer ({cause}). Export it again.") from error
     source = Source(path.name, pd.DataFrame(frame), np.asarray(frame.index), job, row_word="feature")
     if "geometry" in frame and hasattr(frame, "crs"):
-        source.geometry = shapely.force_2d(frame.geometry.to_numpy())
+        # Heights tell a bridge from a junction, and are of no use after that.
+        source.geometry = (
+            frame.geometry.to_numpy() if file == "network" else shapely.force_2d(frame.geometry.to_numpy())
+        )
         source.crs = None if frame.crs is None or frame.crs.is_engineering else frame.crs.to_2d()
         source.cells = source.cells.drop(columns="geometry")
     source.cells = source.cells.reset_index(drop=True)
@@ -95,11 +101,11 @@ def network_crs(source: Source, bounds: Any, *, needed: bool = True) -> CRS | No
     return crs
 
 
-def parse_crs(text: str) -> CRS:
+def parse_crs(text: str, what: str = "The coordinate system (--crs)") -> CRS:
     try:
         return CRS.from_user_input(int(text) if text.strip().isdecimal() else text).to_2d()
     except CRSError as error:
-        raise InputError(f'The coordinate system (--crs) "{text}" is unknown. Use a code such as EPSG:4326.') from error
+        raise InputError(f'{what} "{text}" is unknown. Use a code such as EPSG:4326.') from error
 
 
 def geometry_in(source: Source, crs: Any) -> np.ndarray:

@@ -19,7 +19,8 @@ def has_shape(geometry: np.ndarray) -> np.ndarray:
 
 def single_lines(source: Source, *, keep_whole: bool) -> Source:
     """One plain line a row. Parts that do not touch are bridged if `keep_whole`, else become rows."""
-    lines = np.where(has_shape(source.geometry), source.geometry, None)
+    lines = source.geometry.copy()
+    lines[~has_shape(lines)] = None
     kinds = shapely.get_type_id(lines)
     wrong = ~np.isin(kinds, [-1, LINE, MULTI_LINE])
     if wrong.all():

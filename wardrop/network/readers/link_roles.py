@@ -70,3 +70,12 @@ NODE_ROLES = (
     Role("x", "X or longitude", "xcoord lon long longitude lng easting"),
     Role("y", "Y or latitude", "ycoord lat latitude northing"),
 )
+
+# Which lines pass over others, for a layer that names no nodes.
+LEVEL_ROLES = (
+    Role("bridge", "Bridge", "isbridge"),
+    Role("tunnel", "Tunnel", "istunnel"),
+    Role("level", "Level", "layer zlevel zlev"),
+    Role("from_level", "Level at the start", "fzlev fzlevel felev fromelev"),
+    Role("to_level", "Level at the end", "tzlev tzlevel telev toelev"),
+)

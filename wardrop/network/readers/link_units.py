@@ -86,7 +86,9 @@ def capacity_basis(source: Source, declared: str | None) -> tuple[bool, float]:
         text = f"{source.name}: {column} is for {'one lane' if per == 'lane' else 'the whole link'}"
         if period == "day":
             share = f"{number(100 * options.peak_share)}%"
-            source.job.findings.add("defaulted", "capacity unit", f"{text} and a day; an hour gets {share} (--peak-share).")
+            source.job.findings.add(
+                "defaulted", "capacity unit", f"{text} and a day; an hour gets {share} (--peak-share)."
+            )
         else:
             source.job.findings.add("read", "capacity unit", f"{text} and an hour.")
     return per == "lane", options.peak_share if period == "day" else 1.0

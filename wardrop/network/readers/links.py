@@ -1,6 +1,7 @@
 """From a layer or table of roads to the study's links: one row a direction, in the study's units."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -11,20 +12,22 @@ from wardrop.errors import InputError
 from wardrop.network.connectivity import Flags
 from wardrop.network.geometry import length_km
 from wardrop.network.readers import link_units
+from wardrop.network.readers.centrelines import from_centrelines
 from wardrop.network.readers.directions import read_directions
 from wardrop.network.readers.fields import report_fields, require_fields
 from wardrop.network.readers.job import ImportJob, RoadNetwork
 from wardrop.network.readers.layers import read_source
 from wardrop.network.readers.limits import check_links
 from wardrop.network.readers.link_defaults import fill_defaults
-from wardrop.network.readers.link_roles import DIRECTED, FROM_NODE, LINK_ROLES, NODE_ROLES, TO_NODE
+from wardrop.network.readers.link_roles import DIRECTED, FROM_NODE, LEVEL_ROLES, LINK_ROLES, NODE_ROLES, TO_NODE
 from wardrop.network.readers.options import KILOMETRES
 from wardrop.network.readers.source import Source
 from wardrop.network.readers.topology import Topology, from_node_ids
+from wardrop.network.road_classes import is_not_for_cars, with_plain_connectors
 from wardrop.network.schema import SCHEMAS, free_names
 from wardrop.network.study import StudyInfo
 from wardrop.network.validation import MAX_BETA
-from wardrop.wording import counted
+from wardrop.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -36,29 +39,49 @@ class Declared:
     capacity_per: str | None = None
 
 
-def read_roads(job: ImportJob) -> RoadNetwork:
-    source = read_source(job.options.network, "network", LINK_ROLES, job)
-    if not len(source):
-        raise InputError(f"{source.name}: it has no rows. Choose the file that holds the roads.")
-    require_fields(source, "network", (FROM_NODE, TO_NODE))
+def read_roads(path: Path, job: ImportJob) -> RoadNetwork:
+    source = read_source(path, "network", (*LINK_ROLES, *LEVEL_ROLES), job)
+    has_node_ids = source.geometry is None or "from_node" in source or "to_node" in source
+    if has_node_ids:
+        require_fields(source, "network", (FROM_NODE, TO_NODE))
     if source.geometry is None:
         source = source.without_totals("from_node", "to_node")
+    source = only_for_cars(source)
     node_file = read_source(job.options.nodes, "nodes", NODE_ROLES, job) if job.options.nodes else None
-    topology = from_node_ids(source, node_file)
-    forward, backward = read_directions(topology.source, topology.tail, topology.head, has_node_ids=True)
+    topology = from_node_ids(source, node_file) if has_node_ids else from_centrelines(source)
+    source = topology.source
+    forward, backward = read_directions(source, topology.tail, topology.head, has_node_ids=has_node_ids)
+    # Levels have served their purpose, and go on as the user's own fields.
+    source.fields = {role.name: source.fields[role.name] for role in LINK_ROLES if role.name in source}
+    report_fields(source)
     return build_links(topology, forward, backward, Declared())
+
+
+def only_for_cars(source: Source, barred: Flags | bool = False) -> Source:
+    """Leave out the paths, rivers, railways and boundaries that general layers hold among their roads."""
+    if not len(source):
+        raise InputError(f"{source.name}: it has no rows. Choose the file that holds the roads.")
+    classes = source.text("road_class")
+    barred = is_not_for_cars(classes, source.job.road_classes) | barred
+    if barred.all():
+        raise InputError(f"{source.name}: none of its rows is a road for cars. Choose the road layer.")
+    kinds = listed(filter(None, classes[barred].value_counts().index), 5)
+    text = f"{source.name}: {counted(barred.sum(), 'row')} that are not roads for cars{f' ({kinds})' if kinds else ''}."
+    source.job.findings.add("dropped", "not roads", text, int(barred.sum()))
+    return source.take(~barred)
 
 
 def build_links(topology: Topology, forward: Flags, backward: Flags, declared: Declared) -> RoadNetwork:
     source, job = topology.source, topology.source.job
     job.monitor.step("Building links")
-    report_fields(source)
     check_links(source.name, int(forward.sum() + backward.sum()))
     shut = ~forward & ~backward
     if shut.all():
         raise InputError(f"{source.name}: no row is open to traffic. Check the direction and capacity fields.")
     text = f"{source.name}: {counted(shut.sum(), 'row')} closed in both directions left out ({source.places(shut)})."
-    job.findings.add("dropped", "closed", text, int(shut.sum()), points=topology.node_points[topology.tail[shut]].tolist())
+    job.findings.add(
+        "dropped", "closed", text, int(shut.sum()), points=topology.node_points[topology.tail[shut]].tolist()
+    )
 
     row = np.concatenate([np.flatnonzero(forward), np.flatnonzero(backward)])
     order = np.argsort(row, kind="stable")
@@ -70,7 +93,7 @@ def build_links(topology: Topology, forward: Flags, backward: Flags, declared: D
             "name": source.text("name").array.take(row),
             "from_node": topology.node_ids.array.take(np.where(reverse, topology.head[row], topology.tail[row])),
             "to_node": topology.node_ids.array.take(np.where(reverse, topology.tail[row], topology.head[row])),
-            "road_class": source.text("road_class").array.take(row),
+            "road_class": with_plain_connectors(source.text("road_class")).array.take(row),
         }
     )
     for role in DIRECTED:

@@ -1,9 +1,10 @@
 """Everything that an import can be told. The wizard's fields and the command's flags come from here."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
-from wardrop.network.model import REQUIRED, Settings, setting
+from wardrop.network.model import Settings, setting
+from wardrop.network.readers.limits import MAX_ZONES
 
 KILOMETRES = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
 MINUTES = {"min": 1.0, "s": 1 / 60, "h": 60.0}
@@ -13,19 +14,50 @@ TIME_NAMES = {"min": "minutes", "s": "seconds", "h": "hours"}
 DETECT = "detect"
 # These mean nothing when files are added to a study that has its network.
 NETWORK_ONLY = (
-    *("network", "nodes", "crs", "directions", "capacity_per", "capacity_period", "peak_share"),
-    *("two_way_values", "drive_on_left"),
+    *("network", "place", "box", "nodes", "crs", "directions", "capacity_per", "capacity_period", "peak_share"),
+    *("two_way_values", "drive_on_left", "osm_classes", "snap", "junctions", "refresh", "download_timeout"),
 )
+OsmClass = Literal[
+    "motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential", "living_street", "service"
+]
+OSM_CLASSES = get_args(OsmClass)
 
 
 class ImportOptions(Settings):
-    network: Path = setting(REQUIRED, "Road network", "A line layer, a table of links, or a TNTP file.")
-    nodes: Path | None = setting(
-        None, "Nodes", "Node positions, for a network that has no lines of its own.", blank="none"
+    network: Path | None = setting(
+        None, "Road network", "An OpenStreetMap file, a line layer, a table of links, GMNS or TNTP.", blank="none"
     )
-    demand: Path | None = setting(None, "Demand", "Trips between zones in the hour modelled.", blank="none")
+    place: str | None = setting(
+        None, "Or a place", "Download this town's roads from OpenStreetMap, as in Vaduz, Liechtenstein.", blank="none"
+    )
+    box: str | None = setting(
+        None, "Or a box", "Download the roads within west,south,east,north, in degrees.", blank="none"
+    )
+    nodes: Path | None = setting(
+        None, "Nodes", "Node positions, for a network that has no lines of its own.", blank="none", advanced=True
+    )
+    zones: Path | None = setting(
+        None, "Zones", "Polygons, points, or a table with coordinates. Without, demand ids are node ids.", blank="none"
+    )
+    generate_zones: int | None = setting(
+        None, "Or zones to make", "Cover the network with this many zones.", blank="none", ge=2, le=MAX_ZONES
+    )
+    merge_zones: int | None = setting(
+        None,
+        "Merge zones into",
+        "Merge small zones into this many, keeping totals.",
+        blank="keep all",
+        ge=2,
+        le=MAX_ZONES,
+    )
+    demand: Path | None = setting(
+        None, "Demand", "Trips in the hour modelled: a long or square table, OMX or TNTP.", blank="none"
+    )
     projects: Path | None = setting(
         None, "Projects", "Candidate projects, one row a direction of a link.", blank="none"
+    )
+    counts: Path | None = setting(
+        None, "Counts", "Vehicles counted in the hour modelled, to check the model.", blank="none"
     )
     fields: dict[str, str] = setting(
         {},
@@ -80,6 +112,50 @@ class ImportOptions(Settings):
         "Whether routes may cut through the nodes that are zones.",
         blank=DETECT,
         choices={"block": "blocked", "allow": "allowed"},
+    )
+    osm_classes: tuple[OsmClass, ...] = setting(
+        OSM_CLASSES[:-1],
+        "OpenStreetMap roads",
+        "The classes to keep, each with its slip roads.",
+        choices={name: name.replace("_", " ") for name in OSM_CLASSES},
+        advanced=True,
+        min_length=1,
+    )
+    road_classes: Path | None = setting(
+        None,
+        "Road class defaults",
+        "A table of speed, lanes, capacity and BPR values by class.",
+        blank="built in",
+        advanced=True,
+    )
+    snap: float = setting(
+        1.0,
+        "Snapping distance",
+        "Line ends this close are one node, where lines name no nodes.",
+        unit="m",
+        ge=0,
+        le=100,
+        advanced=True,
+    )
+    junctions: Literal["ends", "touching", "crossing"] = setting(
+        "ends",
+        "Junctions are where lines",
+        "For lines that name no nodes. Bridges and tunnels, known by a field or by height, are never joined.",
+        choices={"ends": "end together", "touching": "touch or share a vertex", "crossing": "touch or cross"},
+        advanced=True,
+    )
+    connectors: int = setting(3, "Connectors", "The most connectors for one zone.", ge=1, le=6, advanced=True)
+    connector_reach: float = setting(
+        10.0,
+        "Connector reach",
+        "A zone further than this from every road is not joined.",
+        unit="km",
+        gt=0,
+        advanced=True,
+    )
+    refresh: bool = setting(False, "Download afresh", "Ignore an earlier download of the same area.", advanced=True)
+    download_timeout: int = setting(
+        180, "Download time limit", "How long to wait for each reply.", unit="s", ge=1, le=3600, advanced=True
     )
     peak_share: float = setting(
         0.1, "Peak-hour share", "The share of a daily capacity that one hour gets.", gt=0, le=1, advanced=True

@@ -35,7 +35,10 @@ PROJECT_ROLES = (
     Role("link_id", "Link id", "link"),
     LENGTH,
     # A shapefile cuts field names to ten letters.
-    *(replace(role, aliases=f"{role.aliases} new{role.names[0]} {role.name[:10].replace('_', '')}") for role in DIRECTED),
+    *(
+        replace(role, aliases=f"{role.aliases} new{role.names[0]} {role.name[:10].replace('_', '')}")
+        for role in DIRECTED
+    ),
 )
 
 
@@ -77,7 +80,9 @@ def _convert_units(table: pd.DataFrame, source: Source, study: Study) -> None:
             stated = link_units.hinted_unit(source.fields[role], hints) or named
             unit = stated or next(iter(factors))
             table[role] *= factors[unit]
-            text = f"{source.name}: {source.fields[role]} is {'' if stated else 'taken to be '}in {words.get(unit, unit)}."
+            text = (
+                f"{source.name}: {source.fields[role]} is {'' if stated else 'taken to be '}in {words.get(unit, unit)}."
+            )
             source.job.findings.add("read", f"project {role} unit", text)
 
 

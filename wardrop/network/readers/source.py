@@ -28,6 +28,7 @@ class Source:
 
     `point_is_decimal` says that this kind of file never uses the point to separate thousands.
     Where features were cut into pieces, `share` is each piece's part of its feature's length and time.
+    Where a square table was unrolled, `column_of` is the column that holds each cell's heading.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Source:
     crs: Any = None
     share: np.ndarray | None = None
     fields: dict[str, str] = field(default_factory=dict)
+    column_of: str = ""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -48,7 +50,8 @@ class Source:
         return role in self.fields
 
     def place(self, position: int) -> str:
-        return f"{self.name}, {self.row_word} {self.rows[position]}"
+        column = f", column {quoted(self.cells[self.column_of].iloc[position])}" if self.column_of else ""
+        return f"{self.name}, {self.row_word} {self.rows[position]}{column}"
 
     def places(self, chosen: Any) -> str:
         numbers = np.unique(self.rows[chosen])

@@ -36,8 +36,8 @@ def is_tntp(path: Path) -> bool:
         return b"<NUMBER OF" in file.read(2000).replace(b"\0", b"").upper()
 
 
-def read_tntp_network(job: ImportJob) -> RoadNetwork:
-    path, options = job.options.network, job.options
+def read_tntp_network(path: Path, job: ImportJob) -> RoadNetwork:
+    options = job.options
     metadata, lines = _split(path, job)
     source = _link_rows(path.name, lines, job, has_cost="NUMBER OF NEW LINKS" in metadata)
     existing = _whole(path.name, metadata, "NUMBER OF LINKS", len(source))
@@ -62,9 +62,7 @@ def read_tntp_network(job: ImportJob) -> RoadNetwork:
     rows["lanes"] = source.numbers("lanes")
     rows = gpd.GeoDataFrame(rows, geometry=source.geometry, crs=topology.crs)
 
-    links = rows[:existing].assign(
-        link_id=np.arange(1, existing + 1), road_class=source.text("road_class")[:existing]
-    )
+    links = rows[:existing].assign(link_id=np.arange(1, existing + 1), road_class=source.text("road_class")[:existing])
     projects = rows[existing:].assign(action="build", cost=source.numbers("cost", required=True)[existing:])
     projects["project"] = distinct_ids("Build " + projects["from_node"] + "-" + projects["to_node"])
     units = Units(minutes=bool(options.time_unit), kilometres=bool(options.length_unit))

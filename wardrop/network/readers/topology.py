@@ -46,7 +46,7 @@ def from_node_ids(source: Source, node_file: Source | None, *, needs_crs: bool =
     points = np.full((len(node_ids), 2), np.nan)
     lines, crs = np.full(len(source), None, object), None
     if source.geometry is not None and has_shape(source.geometry).any():
-        lines = single_lines(source, keep_whole=True).geometry
+        lines = shapely.force_2d(single_lines(source, keep_whole=True).geometry)
         crs = network_crs(source, shapely.total_bounds(lines), needed=needs_crs)
     drawn = has_shape(lines)
     if drawn.any():

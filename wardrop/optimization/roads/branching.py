@@ -1,5 +1,6 @@
 """Depth-first branch and bound over one part of the plans: the unit of work that a core or a machine takes."""
 
+import os
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +12,6 @@ from wardrop.optimization.roads.evaluation import Context, Evaluation, evaluate
 from wardrop.optimization.roads.kernels import linear_bound, relaxed_prices, spread_budget, tighten
 from wardrop.optimization.roads.rules import BUILT, LEFT_OUT, UNDECIDED, Decisions, Rules, plan_of
 
-import os
 BOUND_GAP = float(os.environ.get("BG", 3e-3))
 STEP = float(os.environ.get("STEP", 0.5))
 FEW = int(os.environ.get("FEW", 1))
@@ -81,7 +81,9 @@ def relax(context: Context, rules: Rules, branch: Branch, start: Equilibrium | N
 def explore(context: Context, task: Exploration, halted: Halted) -> Explored:
     rules, to_beat, found = task.rules, task.to_beat, Explored()
     first = task.branch
-    stack = [(Branch(first.decisions.copy(), first.bound, first.level, first.gains, first.shares), context.system_start)]
+    stack = [
+        (Branch(first.decisions.copy(), first.bound, first.level, first.gains, first.shares), context.system_start)
+    ]
     user_start = context.user_start
     while stack and found.solves < task.most_solves:
         branch, system_start = stack.pop()
@@ -98,7 +100,14 @@ def explore(context: Context, task: Exploration, halted: Halted) -> Explored:
         undecided = np.flatnonzero(branch.decisions == UNDECIDED)
         if undecided.size:
             sh = np.minimum(branch.shares, 1)
-            score = [branch.gains * branch.shares, branch.gains*sh, branch.shares * rules.costs, branch.gains, sh*rules.costs, branch.shares][BR]
+            score = [
+                branch.gains * branch.shares,
+                branch.gains * sh,
+                branch.shares * rules.costs,
+                branch.gains,
+                sh * rules.costs,
+                branch.shares,
+            ][BR]
             project = undecided[np.argmax(score[undecided])]
             stack += [(branch.child(project, choice), system_start) for choice in (LEFT_OUT, BUILT)]
             continue

@@ -76,9 +76,7 @@ def linear_bound(
 
 
 @kernel
-def tighten(
-    level: float, gains: Floats, costs: Floats, decisions: Decisions, room: float, to_beat: float
-) -> float:
+def tighten(level: float, gains: Floats, costs: Floats, decisions: Decisions, room: float, to_beat: float) -> float:
     """A linear bound at its least within the budget. Decides, in place, projects whose other choice cannot win."""
     rate, spent = 0.0, 0.0
     worth = np.where((decisions == UNDECIDED) & (gains > 0.0), gains / costs, 0.0)

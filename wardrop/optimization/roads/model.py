@@ -1,12 +1,12 @@
 """Road design, described as a model."""
 
-from wardrop.assignment.model import ROAD_TABLES, RouteSettings
+from wardrop.assignment.model import ROAD_TABLES, YearSettings
 from wardrop.network.model import REQUIRED, Model, setting
 from wardrop.network.result import Chart
 from wardrop.network.schema import Column
 
 
-class PlanSettings(RouteSettings):
+class PlanSettings(YearSettings):
     gap: float = setting(
         1e-8,
         "Relative gap",

@@ -13,7 +13,7 @@ from wardrop.optimization.roads.evaluation import Evaluation
 from wardrop.optimization.roads.problem import Portfolio
 from wardrop.optimization.roads.rules import Plan
 from wardrop.optimization.roads.workshop import Workshop
-from wardrop.wording import counted, listed, number, percent
+from wardrop.wording import counted, listed, percent
 
 CHOSEN, REJECTED = "Chosen", "Not chosen"
 PROJECT_COLUMNS = [
@@ -106,7 +106,8 @@ def saving_sentence(workshop: Workshop, built: Evaluation) -> str:
     saving = before - built.time
     return (
         f"Total travel time in the modelled hour is {info.hours(built.time)}. That is {info.hours(abs(saving))} "
-        f"({percent(abs(saving) / before if before else 0)}) {'less' if saving >= 0 else 'more'} than with nothing built."
+        f"({percent(abs(saving) / before if before else 0)}) {'less' if saving >= 0 else 'more'} than with nothing "
+        "built."
     )
 
 
@@ -118,7 +119,9 @@ def plan_warnings(workshop: Workshop, built: Evaluation) -> list[str]:
     warnings = flow_results.trip_warnings(workshop.portfolio.system.trips)
     nothing, info = workshop.nothing, workshop.portfolio.study.info
     if (gap := max(built.gap, nothing.gap)) > workshop.settings.gap:
-        warnings.append(f"Not converged: an equilibrium stopped at a relative gap of {gap:.1e}. Totals are approximate.")
+        warnings.append(
+            f"Not converged: an equilibrium stopped at a relative gap of {gap:.1e}. Totals are approximate."
+        )
     noise = nothing.error + built.error
     if built.plan and abs(nothing.time - built.time) <= noise:
         warnings.append(

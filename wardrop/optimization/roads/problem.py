@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wardrop.assignment.kernels.arrays import Curves, Floats, Graph, Pairs
-from wardrop.assignment.model import RouteSettings
+from wardrop.assignment.model import YearSettings
 from wardrop.assignment.road_graph import Links
 from wardrop.assignment.study_arrays import RoadSystem, road_system
 from wardrop.errors import InputError
@@ -43,7 +43,7 @@ class DesignProblem:
         built[list(plan)] = True
         rows = built[self.changes.project]
         arcs = self.changes.arc[rows]
-        constant, coefficient, extra = self.time.constant.copy(), self.time.coefficient.copy(), self.extra_cost.copy()
+        constant, coefficient, extra = (self.time.constant.copy(), self.time.coefficient.copy(), self.extra_cost.copy())
         constant[arcs], coefficient[arcs] = self.changes.constant[rows], self.changes.coefficient[rows]
         extra[arcs] = self.changes.extra_cost[rows]
         return Curves(constant, coefficient, self.time.power), Curves(constant + extra, coefficient, self.time.power)
@@ -68,7 +68,7 @@ class Portfolio:
         return _changed(self.system.links, self.changes[self.changes["number"].isin(plan)])
 
 
-def build_portfolio(study: Study, settings: RouteSettings) -> Portfolio:
+def build_portfolio(study: Study, settings: YearSettings) -> Portfolio:
     if study.projects.empty:
         raise InputError("The study has no candidate projects. Click some on the map, or import a projects table.")
     findings = Findings()
@@ -76,7 +76,7 @@ def build_portfolio(study: Study, settings: RouteSettings) -> Portfolio:
     projects = project_list(changes)
     changes["number"] = pd.Index(projects["project"]).get_indexer(changes["project"])
     links = _with_new_links(study, changes)
-    system = road_system(study, links, changes["link"].to_numpy())
+    system = road_system(study, settings.growth_factor, links, changes["link"].to_numpy())
     road_graph = system.road_graph
 
     def extra_cost(toll: Floats, length: Floats) -> Floats:

@@ -51,10 +51,11 @@ def run_design(study: Study, settings: DesignSettings, monitor: Monitor) -> Resu
 def affordable_rules(portfolio: Portfolio, budget: float) -> Rules:
     rules, info = portfolio.problem.rules.with_budget(budget), portfolio.study.info
     if not rules.allows(rules.least):
+        names = listed(map(quoted, portfolio.names(rules.least)))
         raise InputError(
-            f"The projects that must be built, with those they require ({listed(map(quoted, portfolio.names(rules.least)))})"
-            f", cost {info.money(rules.cost(rules.least))}, but the budget is {info.money(budget)}. Raise the budget, "
-            "or change the rules."
+            f"The projects that must be built, with those they require ({names}), cost "
+            f"{info.money(rules.cost(rules.least))}, but the budget is {info.money(budget)}. Raise it, or change the "
+            "rules."
         )
     return rules
 
@@ -104,7 +105,7 @@ def _present(
     ]
     chart = info.chart(SEARCH)
     return Result(
-        title="Best road plan" if search.proven else "Best road plan found",
+        title=("Best road plan" if search.proven else "Best road plan found") + workshop.settings.when,
         summary=summary,
         values={
             **plans[0],

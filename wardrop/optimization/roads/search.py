@@ -119,7 +119,7 @@ class Search:
     def _branch_round(self) -> None:
         problem = self.context.problem
         most_solves = int(np.clip(TASK_WORK / (1 + problem.pairs.origin_node.size * problem.graph.head.size), 2, 256))
-        tasks = []
+        tasks: list[Exploration] = []
         while not self.proven and len(tasks) < TASKS_PER_ROUND:
             tasks.append(Exploration(heapq.heappop(self.open)[2], self.rules, self.best.time, most_solves))
         for task, explored in zip(tasks, self.executor.map(explore, tasks, self.halted), strict=True):

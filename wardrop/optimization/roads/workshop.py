@@ -61,9 +61,7 @@ class Workshop:
         self.monitor.report("Finding a bound")
         for number in range(ROOT_ROUNDS):
             try:
-                start = relax(
-                    self.context, rules, root, self.context.system_start, halted if number else self.stopped
-                )
+                start = relax(self.context, rules, root, self.context.system_start, halted if number else self.stopped)
             except Stopped:
                 break
             self.context = replace(self.context, system_start=start)

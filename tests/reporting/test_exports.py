@@ -1,0 +1,141 @@
+import geopandas as gpd
+import numpy as np
+import openpyxl
+import pandas as pd
+import pypdf
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+
+import wardrop
+from tests.networks import make_study, two_way
+from tests.reporting.browser import ask_page
+from wardrop.reporting.palette import COLORS
+from wardrop.reporting.plane import Plane
+
+NAMES = ["<script>alert(1)</script>", "=1+1", "{{ 7*7 }} #emph[x] $a_1$", '"&amp;" </script> `${x}`']
+HOVER = """
+const { map, shown } = frame.wardrop;
+await pause();
+const layers = Object.fromEntries(shown.layers.map(({ layer, group }) => [layer.title, group.getLayers()]));
+const line = layers["Projects"].filter((one) => one.getTooltip?.()).pop();
+const at = map.latLngToContainerPoint(line.getCenter());
+const move = new frame.MouseEvent("mousemove", { clientX: at.x, clientY: at.y, bubbles: true });
+frame.document.querySelector("canvas").dispatchEvent(move);
+await pause();
+const text = (selector) => [...frame.document.querySelectorAll(selector)].map((one) => one.textContent);
+return { roads: layers["Roads"].length, tip: text(".leaflet-tooltip td"), labels: text(".wardrop-label"),
+         legend: text(".wardrop-legend p"), switches: text(".leaflet-control-layers label"), maps: text("option") };
+"""
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    """A solved study in which every name looks like markup or a formula."""
+    places = {node: (2 * (node % 3), 1.5 * (node // 3)) for node in range(5)}
+    rows = [
+        {"project": name, "from_node": i, "to_node": i + 1, "capacity": 300, "cost": 1} for i, name in enumerate(NAMES)
+    ]
+    study = make_study(two_way(*((i, i + 1, 2) for i in range(4))), {(0, 4): 200}, rows, places=places)
+    study = study.with_table("links", study.links.assign(name=NAMES * 2, **{"=own field name": 7, "=own field nr": 8}))
+    study = study.with_info(name=NAMES[0], credit=NAMES[3])
+    return study.with_result(wardrop.run(study, "design", budget=9))
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().replace("\u200b", "").split()) for page in pypdf.PdfReader(path).pages]
+
+
+def test_the_report_answers_on_its_first_page(planned_town, tmp_path):
+    first, *rest = pdf_pages(*wardrop.export(planned_town, tmp_path / "report.pdf"))
+    design = planned_town.results["design"]
+    for words in (*design["selected"], f"{design['saving'] / 60:,.0f} vehicle-hours", "Proven best", "The plan"):
+        assert words in first
+    for words in ("Not chosen", "Convergence", "Demand is fixed", "wardrop design STUDY --budget 60", "is invented"):
+        assert words in " ".join(rest)
+
+
+def test_an_out_of_date_result_says_so_in_the_report(awkward, tmp_path):
+    edited = awkward.with_table("demand", awkward.demand.assign(trips=1.0))
+    assert "Out of date: the demand changed" in pdf_pages(*wardrop.export(edited, tmp_path / "report.pdf"))[0]
+
+
+@pytest.mark.parametrize(
+    ("view", "present", "absent"),
+    [("plan", "chosen", "jammed"), ("flows", "jammed", "chosen"), ("change", "less", "chosen")],
+)
+def test_a_png_map_is_drawn_in_the_palette(planned_town, tmp_path, view, present, absent):
+    pixels = imread(*wardrop.export(planned_town, tmp_path / "map.png", map=view, paper="A5"))[..., :3]
+    assert pixels.shape[:2] == (1166, 1654)
+    # Leaves out the legend.
+    pixels = pixels[:, :1200]
+    counts = {name: (np.abs(pixels - to_rgb(COLORS[name])).max(axis=2) < 0.01).sum() for name in (present, absent)}
+    assert counts[present] > 300
+    assert counts[absent] == 0
+
+
+def test_the_scale_bar_is_true_far_north(awkward):
+    plane = Plane.of(awkward)
+    ends = plane.place(np.array([[500_000.0, 6_650_000], [502_000, 6_650_000]]))
+    length, label = plane.scale_bar(ends[0, 1], 1.2 * (ends[1, 0] - ends[0, 0]))
+    assert label == "2 km"
+    assert length == pytest.approx(ends[1, 0] - ends[0, 0], rel=0.005)
+
+
+def test_the_web_map_works_offline_and_names_stay_text(awkward, tmp_path):
+    found = ask_page(*wardrop.export(awkward, tmp_path / "map.html"), "const frame = window;" + HOVER)
+    assert found["roads"] == 8
+    assert found["labels"] == NAMES
+    assert found["tip"][:2] == [NAMES[-1], "Chosen"]
+    assert "Chosen" in found["legend"]
+    assert [text.strip() for text in found["switches"]][:2] == ["Projects", "Roads"]
+    assert found["maps"] == ["The plan", "Traffic with the plan", "Traffic before and after"]
+
+
+def test_the_html_report_works_offline_and_names_stay_text(awkward, tmp_path):
+    probe = f"""const frame = document.querySelector("iframe").contentWindow;
+        const map = await (async () => {{ {HOVER} }})();
+        return [map, document.body.innerText, [...document.images].map((image) => image.naturalWidth)];"""
+    found, text, pictures = ask_page(*wardrop.export(awkward, tmp_path / "report.html", report=True), probe)
+    assert all(name in text for name in NAMES)
+    assert found["tip"][0] == NAMES[-1]
+    assert len(pictures) >= 4
+    assert min(pictures) > 1000
+
+
+def test_names_stay_text_in_a_pdf(awkward, tmp_path):
+    text = " ".join(pdf_pages(*wardrop.export(awkward, tmp_path / "report.pdf")))
+    assert all(name in text for name in NAMES)
+
+
+def test_names_stay_text_in_spreadsheets(awkward, tmp_path):
+    book = openpyxl.load_workbook(*wardrop.export(awkward, tmp_path / "plan.xlsx"))
+    assert [cell.value for cell in book["projects"]["A"]] == ["project", *NAMES]
+    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    table = pd.read_csv(*wardrop.export(awkward, tmp_path / "links.csv"))
+    assert table["name"][1] == "'=1+1"
+    assert "'=own field name" in table
+
+
+@pytest.mark.parametrize("ending", ["geojson", "gpkg", "shp"])
+def test_gis_exports_keep_flows_places_and_the_users_fields(awkward, tmp_path, ending):
+    files = wardrop.export(awkward, tmp_path / f"out.{ending}", table="links")
+    layer, links = gpd.read_file(files[0]), awkward.results["design"].table("links")
+    if ending == "shp":
+        key = pd.read_csv(files[-1])
+        layer = layer.rename(columns=dict(zip(key["field"], key["full_name"].str.lstrip("'"), strict=True)))
+    columns = ["link_id", "name", "flow", "=own field name", "=own field nr"]
+    assert layer[columns].to_numpy().tolist() == links[columns].to_numpy().tolist()
+    assert layer.to_crs(links.crs).hausdorff_distance(links).max() < 0.01
+
+
+def test_a_network_with_no_coordinates_still_exports(data, tmp_path):
+    study = wardrop.import_study(data / "tntp/Braess_net.tntp", demand=data / "tntp/Braess_trips.tntp")
+    study = study.with_result(wardrop.run(study, "assign"))
+    assert "552 vehicle time units" in pdf_pages(*wardrop.export(study, tmp_path / "r.pdf"))[0]
+    assert (
+        ask_page(
+            *wardrop.export(study, tmp_path / "m.html"), "return wardrop.shown.layers.at(-1).group.getLayers().length"
+        )
+        == 5
+    )

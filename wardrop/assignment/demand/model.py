@@ -1,0 +1,71 @@
+"""The gravity model, described as a model."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from wardrop.network.model import Model, Settings, setting
+
+
+class DemandSettings(Settings):
+    trips: float | None = setting(
+        None, "Trips", "All car trips in the modelled hour.", unit="veh/h", blank="by the trip rate", gt=0
+    )
+    mean_length: float | None = setting(
+        None,
+        "Mean trip length",
+        "The deterrence is fitted to give this.",
+        unit="{length}",
+        blank="by the deterrence",
+        gt=0,
+    )
+    mean_time: float | None = setting(
+        None,
+        "Mean trip time",
+        "A target at free flow, instead of a length.",
+        unit="{time}",
+        blank="none",
+        gt=0,
+        advanced=True,
+    )
+    deterrence: float = setting(
+        0.1,
+        "Deterrence",
+        "How fast trips fall off with travel time, where no mean is given.",
+        unit="per {time}",
+        ge=0,
+        le=100,
+        advanced=True,
+    )
+    trip_rate: float = setting(
+        0.12,
+        "Trip rate",
+        "Car trips a resident in the modelled hour, where no total is given.",
+        gt=0,
+        le=10,
+        advanced=True,
+    )
+    intrazonal: bool = setting(
+        False,
+        "Trips within zones",
+        "Let trips end in their own zone, at half the time to the nearest other.",
+        advanced=True,
+    )
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        if self.mean_length and self.mean_time:
+            raise ValueError("Give a mean trip length (--mean-length) or time (--mean-time), and empty the other.")
+        return self
+
+
+DEMAND = Model(
+    name="demand",
+    title="Gravity model",
+    purpose="Make trips from the zones' population to their jobs, in place of any that the study has.",
+    settings=DemandSettings,
+    inputs=("nodes", "links", "zones"),
+    solver="wardrop.assignment.demand.run:run_gravity",
+    decides=False,
+    step="demand",
+)
