@@ -110,3 +110,21 @@ def checked_gap(study, flow, **weights):
 
 def flows(result):
     return result.table("links")["flow"].to_numpy()
+
+
+def finding(study, kind):
+    (found,) = (f for f in study.findings if f.kind == kind)
+    return found
+
+
+def write_lines(path, lines, crs=UTM, **fields):
+    """A layer of lines given in metres from a corner of the UTM zone."""
+    shapes = [line if hasattr(line, "geom_type") or line is None else shapely.LineString(line) for line in lines]
+    layer = gpd.GeoDataFrame(fields, geometry=gpd.GeoSeries(shapes, crs=UTM).translate(500_000, 5_000_000))
+    layer.to_crs(crs).to_file(path)
+    return path
+
+
+def write_text(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path

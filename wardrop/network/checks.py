@@ -46,13 +46,11 @@ def _check_trips(study: Study, joined: np.ndarray, findings: Findings) -> None:
             text = f"{counted(len(zones), 'zone')} cannot both reach the main network and be reached: {listed(zones)}."
             findings.add("warning", "zones cut off", text, len(zones), table="zones", ids=zones)
         return
-    zones, count = study.zones["zone_id"], len(study.zones)
-    between = ~trips.intrazonal
-    share = np.zeros(count)
-    for end in (trips.origin, trips.destination):
-        stranded = np.bincount(end[trips.unreachable], minlength=count)
-        share = np.maximum(share, stranded / np.maximum(np.bincount(end[between], minlength=count), 1))
-    cut_off = zones[share >= min(0.5, share.max())]
+    origin, destination = trips.origin[trips.unreachable], trips.destination[trips.unreachable]
+    # A pair's end that is off the main network is to blame. Where neither is, closed zones bar the way.
+    neither = joined[origin] & joined[destination]
+    blamed = np.concatenate([end[~joined[end] | neither] for end in (origin, destination)])
+    cut_off = study.zones["zone_id"].iloc[pd.Series(blamed).value_counts().index]
     text = f"{number(lost)} trips ({percent(lost / total)}) in {counted(trips.unreachable.sum(), 'pair')} of zones "
     text += f"have no route. Cut off: zone {listed(cut_off)}."
     findings.add("warning", "zones cut off", text, len(cut_off), table="zones", ids=cut_off)

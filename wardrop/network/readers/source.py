@@ -117,6 +117,8 @@ class Source:
 
     def without_totals(self, *id_roles: str) -> "Source":
         """Leave out rows whose ids are only a word such as "Total", and a last row of sums with no ids."""
+        if not len(self):
+            return self
         ids = pd.concat([self.text(role) for role in id_roles], axis=1, ignore_index=True)
         word = ids.apply(lambda column: column.str.fullmatch(TOTAL_WORDS))
         nameless = (word | (ids == "")).all(axis=1).to_numpy()

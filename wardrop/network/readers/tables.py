@@ -162,7 +162,8 @@ def _below_header(name: str, rows: Rows, roles: Sequence[Role], job: ImportJob, 
     width = max(map(len, rows[top:]))
     check_count(name, width * (len(rows) - top), MAX_CELLS, "cells", "Clip it to the study area.")
     header += [""] * (width - len(header))
-    cells = pd.DataFrame(rows[top + 1 :], dtype=object).reindex(columns=range(width)).infer_objects()
+    padded = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows[top + 1 :]]
+    cells = pd.DataFrame(padded, columns=range(width), dtype=object).infer_objects()
     text = pd.DataFrame({column: as_text(cells[column]).str.strip() for column in cells})
     filled = (text != "").to_numpy(bool)
     repeated = np.logical_and.reduce([text[column] == header[column] for column in text])

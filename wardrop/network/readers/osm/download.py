@@ -77,6 +77,8 @@ def download(options: ImportOptions, path: Path, monitor: Monitor) -> None:
 
     settings = osmnx.settings
     settings.use_cache = settings.overpass_rate_limit = False
+    # Otherwise a failed lookup of the server's name is sent on to a third party.
+    settings.doh_url_template = None
     settings.http_user_agent = settings.http_referer = f"Wardrop {VERSION}"
     settings.requests_timeout = options.download_timeout
     settings.requests_kwargs = {"hooks": {"response": _check_response}}
