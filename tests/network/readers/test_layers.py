@@ -159,9 +159,9 @@ def test_checks_count_and_point_at_what_is_wrong(tmp_path):
     rows = ["1,2,900", "2,1,900", "2,3,0", "3,2,900", "3,2,900", "3,4,900", "8,9,900", "9,8,900"]
     links = write_text(tmp_path / "links.csv", "\n".join(["from,to,capacity,time", *(f"{row},1" for row in rows)]))
     study = wardrop.import_study(links, demand=write_text(tmp_path / "od.csv", "o,d,trips\n1,3,10\n1,9,4\n3,1,6\n"))
-    assert finding(study, "islands").ids == ("8", "9")
-    assert finding(study, "one-way traps").ids == ("7",)
-    assert finding(study, "duplicates").ids == ("6",)
+    assert finding(study, "islands").ids == ("7", "8")
+    assert finding(study, "one-way traps").ids == ("6",)
+    assert finding(study, "duplicates").ids == ("5",)
     assert finding(study, "zones cut off").ids == ("9",)
     assert "4 trips (20" in finding(study, "zones cut off").text
-    assert [f.ids for f in study.findings if "capacity" in f.kind and f.ids] == [("4",)]
+    assert [f.ids for f in study.findings if "capacity" in f.kind and f.ids] == [("3",)]

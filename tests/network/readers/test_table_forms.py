@@ -123,6 +123,7 @@ FORMS = {
     "title": lambda rows: saved([["Morning peak, 2024"], [], *rows]),
     "blank rows": lambda rows: saved([rows[0], [], rows[1], [""] * len(rows[0]), *rows[2:], []]),
     "totals row": lambda rows: saved(with_totals_row(rows)),
+    "ids summed too": lambda rows: saved([*rows, ["Total", *(c or "17" for c in with_totals_row(rows)[-1][1:])]]),
     "totals column": lambda rows: saved(with_totals_column(rows)),
     "workbook": workbook,
 }
@@ -149,6 +150,7 @@ def read(tmp_path_factory):
 def test_every_form_gives_the_same_table(read, kind, form):
     option, name, rows, column, expected = TABLES[kind]
     table = read(option, FORMS[form](rows)).table(name)
+    assert table.iloc[:, 0].equals(read(option, saved(rows)).table(name).iloc[:, 0])
     assert (table.geometry.x if column == "x" else table[column]).tolist() == expected
     accented = {cell for row in rows for cell in row if not str(cell).isascii()}
     assert accented <= set(table.to_numpy().ravel().astype(str))
@@ -161,7 +163,7 @@ def test_every_form_gives_the_same_table(read, kind, form):
         ("o,d,trips\n1,2,5\n2,3,1,200\n", r"row 3: it has more cells than the header"),
         ("o,d,trips\n1,2,5\n1,99,5\n", r'row 3: d "99" is not a node.*Correct the id'),
         ("o,d,trips\n1,2,-5\n", "row 2: trips is -5.*cannot be negative"),
-        ("o,d,trips\n1,2,\n", "row 2: trips is empty"),
+        ("o,d,trips\n1,2,\n", "row 2: trips has no value"),
         ("o,d,am,pm\n1,2,5,6\n", "no trips field.*--field"),
         ("1,2,5\n2,3,6\n", "no headings"),
         (",1,2\n1,0,x\n2,4,0\n", r'row 2, column "2".*not a number'),
@@ -176,6 +178,16 @@ def test_doubtful_demand_is_refused_with_its_cause(read, text, message):
 def test_the_decimal_mark_can_be_named(read):
     content = b"o;d;trips\n1;2;1.200\n"
     assert [read("demand", content, decimal=mark).demand["trips"][0] for mark in ("point", "comma")] == [1.2, 1200]
+
+
+def test_a_stray_byte_does_not_garble_utf8(read):
+    content = "from,to,name\n1,2,Côte-Sèche été\n".encode() + "2,1,Allée\n".encode("cp1252")
+    assert read("network", content).links["name"].tolist() == ["Côte-Sèche été", "Allée"]
+
+
+def test_the_code_page_of_windows_is_preferred(read, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp936")
+    assert read("network", "from,to,name\n1,2,长安街\n".encode("gbk")).links["name"][0] == "长安街"
 
 
 def test_ids_are_labels(tmp_path):

@@ -48,7 +48,7 @@ def read_counts(path: Path, study: Study, job: ImportJob) -> gpd.GeoDataFrame:
     if matches.empty:
         raise InputError(f"{path.name}: it holds no count on any link. Check its values and its coordinate system.")
     ids = source.labels("count_id", required=False)
-    ids = distinct_ids(ids.mask(ids == "", pd.Series(source.rows).astype("str")))
+    ids = distinct_ids(ids.mask(ids == "", source.ordinals()))
     rows, sizes = matches["row"].to_numpy(), matches.groupby("row").size()
     text = (
         f"{path.name}: {counted(len(sizes), 'count')}, of which {(sizes > 1).sum():,} are taken to be of both "

@@ -168,10 +168,9 @@ def _lengths(topology: Topology, declared: Declared) -> tuple[np.ndarray, str | 
 
 
 def _link_ids(source: Source, row: np.ndarray, second_direction: Flags) -> pd.Series:
-    """The user's ids, or row numbers. A two-way row's other direction ends in "r", and a repeat in ".2"."""
+    """The user's ids, or serial numbers. A two-way row's other direction ends in "r", and a repeat in ".2"."""
     own = source.labels("link_id", required=False)
-    numbered = pd.Series(source.rows + (source.rows.min() == 0)).astype("str")
-    ids = pd.Series(own.mask(own == "", numbered).array.take(row))
+    ids = pd.Series(own.mask(own == "", source.ordinals()).array.take(row))
     return distinct_ids(ids.mask(second_direction, ids + "r"))
 
 

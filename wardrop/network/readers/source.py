@@ -1,5 +1,6 @@
 """A table as it came from a user's file, which can name any of its rows in a message."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -57,6 +58,10 @@ class Source:
         numbers = np.unique(self.rows[chosen])
         return f"{self.row_word}{'s' if numbers.size > 1 else ''} {listed(numbers, 4)}"
 
+    def ordinals(self) -> pd.Series:
+        """Ids for rows that have none: counted from 1, whatever titles and blank rows the file has."""
+        return pd.Series(np.unique(self.rows, return_inverse=True)[1] + 1).astype("str")
+
     def take(self, chosen: Any) -> "Source":
         positions = np.arange(len(self))[chosen]
         geometry = None if self.geometry is None else self.geometry[positions]
@@ -107,7 +112,7 @@ class Source:
                 "the same decimal mark as in the other rows."
             ),
         )
-        self.refuse(np.isnan(values) & used & required, lambda _: f"{column} is empty. Type a number there.")
+        self.refuse(np.isnan(values) & used & required, lambda _: f"{column} has no value. Type a number there.")
         if not signed:
             self.refuse(
                 (values < 0) & used,
@@ -126,6 +131,8 @@ class Source:
         for row in np.flatnonzero(nameless & ~totals)[-3:]:
             named = as_text(self.cells.iloc[row]).str.strip().str.fullmatch(TOTAL_WORDS).any()
             totals[row] = named or (row == len(self) - 1 and self._is_sum_row(row))
+        # A spreadsheet's sum under every column also adds up ids.
+        totals[-1] |= word.iloc[-1].any() and self._is_sum_row(len(self) - 1)
         if not totals.any():
             return self
         text = f"{self.name}: {counted(totals.sum(), 'row')} of totals left out ({self.places(totals)})."
@@ -142,7 +149,7 @@ class Source:
         sums = []
         for column in self.cells:
             values, wrong = self._parse(column)
-            if wrong[row]:
+            if wrong[row] and not re.fullmatch(TOTAL_WORDS, str(self.cells[column][row]).strip()):
                 return False
             if not np.isnan(values[row]):
                 sums.append(np.isclose(values[row], np.nansum(values[:row]), rtol=1e-3))

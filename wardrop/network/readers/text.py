@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
@@ -32,6 +33,7 @@ def read_text(path: Path, job: ImportJob) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: it cannot be read ({error.strerror}). Close it in other programs.") from error
+    data = _without_stray_bytes(data, path.name, job)
     encoding = _unicode_form(data) or legacy_encoding(data, path.name, job)
     try:
         text = data.decode(encoding)
@@ -67,7 +69,9 @@ def legacy_encoding(data: bytes, source: str, job: ImportJob) -> str:
     # Western languages put an accent among plain letters; other scripts fill whole words with high bytes.
     foreign = sum(len(re.findall(rb"[\x80-\xff]{3}", word)) > 0 for word in words) > len(words) / 4
     encoding = "cp1252"
-    if foreign or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+    if _is_in_system_code_page(data):
+        encoding = locale.getencoding()
+    elif foreign or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
         from charset_normalizer import from_bytes
 
         best = from_bytes(b" ".join(words)).best()
@@ -90,3 +94,22 @@ def _unicode_form(data: bytes) -> str | None:
         if zeros.count(0) > len(zeros) / 2:
             return encoding
     return "utf-8" if is_utf8(data) else None
+
+
+def _is_in_system_code_page(data: bytes) -> bool:
+    """Excel saves CSV in the code page of Windows' language, which beats any guess from a few names."""
+    page = locale.getencoding().lower()
+    return page.startswith("cp") and page not in ("cp1252", "cp65001") and "\ufffd" not in data.decode(page, "replace")
+
+
+def _without_stray_bytes(data: bytes, name: str, job: ImportJob) -> bytes:
+    """UTF-8 with a few Windows-1252 letters pasted in stays UTF-8."""
+    if job.options.encoding or _unicode_form(data):
+        return data
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    count = len(stray.findall(text))
+    if len(re.findall(r"[^\x00-\x7f]", text)) - count < 3 * count:
+        return data
+    job.findings.add("repaired", "text encoding", f"{name} is UTF-8 but for {count:,} stray bytes, read as cp1252.")
+    return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text).encode()
