@@ -1,0 +1,82 @@
+"""The equilibrium engine. Run `python benchmarks/assignment.py [beside_aequilibrae] [austin] [warm_start]`."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import rival
+from measuring import THREADS, command, data, heading, row, run_parts, warm_median
+
+import wardrop
+from wardrop.assignment.equilibrium import Effort, Equilibrium
+from wardrop.assignment.gradient_projection import solve_paths
+from wardrop.assignment.road_graph import Links, beckmann
+from wardrop.assignment.study_arrays import link_arrays, road_system
+
+CHICAGO = (0.02, 0.04)
+NETWORKS = {"Barcelona": (0.0, 0.0), "ChicagoSketch": CHICAGO, "berlin-center": (0.0, 0.0)}
+
+
+def load(name: str) -> wardrop.Study:
+    return wardrop.import_study(data() / f"tntp/{name}_net.tntp", demand=data() / f"tntp/{name}_trips.tntp")
+
+
+def beside_aequilibrae() -> None:
+    heading("Network", "AequilibraE to 1e-4 (s)", "`paths` to 1e-8 (s)", "Ratio", "`bfw` to 1e-4 (s)", "Ratio", "Check")
+    for name, weights in NETWORKS.items():
+        _compare(name, *weights)
+
+
+def _compare(name: str, toll_weight: float, distance_weight: float) -> None:
+    study = load(name)
+    settings = {"toll_weight": toll_weight, "distance_weight": distance_weight, "threads": THREADS, "skims": False}
+
+    def ours(algorithm: str, gap: float) -> wardrop.Result:
+        result = wardrop.run(study, "assign", algorithm=algorithm, gap=gap, **settings)
+        assert result["converged"]
+        return result
+
+    theirs = warm_median(lambda: rival.solve(study, 1e-4, toll_weight, distance_weight)[0])
+    paths, bfw = warm_median(lambda: ours("paths", 1e-8)["seconds"]), warm_median(lambda: ours("bfw", 1e-4)["seconds"])
+    # Both must have solved the same problem.
+    flow = rival.solve(study, 1e-4, toll_weight, distance_weight)[1]
+    objective = beckmann(link_arrays(study, study.links).cost_curves(toll_weight, distance_weight), flow)
+    check = f"{objective / ours('paths', 1e-8)['objective'] - 1:+.0e}"
+    row(name, theirs, paths, f"1/{theirs / paths:.1f}", bfw, f"1/{theirs / bfw:.1f}", check)
+
+
+def austin() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "austin.gpkg"
+        wardrop.save_study(load("Austin"), path)
+        run = command("assign", path, "--gap", 1e-6, "--threads", THREADS)
+    heading("Network", "Gap", "Solve (s)", "Whole command (s)", "Peak memory (GB)")
+    row("Austin", run.answer["relative_gap"], run.answer["seconds"], run.seconds, run.gigabytes)
+
+
+def warm_start() -> None:
+    """Each of the ten links with most delay, in turn, gets half as much capacity again."""
+    system = road_system(load("ChicagoSketch"))
+    roads = system.road_graph
+
+    def solve(links: Links, gap: float, start: Equilibrium | None = None) -> tuple[float, Equilibrium]:
+        curves, began = roads.arc_curves(links.cost_curves(*CHICAGO)), time.perf_counter()
+        solution = solve_paths(roads.graph, system.pairs, curves, Effort(gap, threads=THREADS), start)
+        assert solution.gap <= gap
+        return time.perf_counter() - began, solution
+
+    def times(link: int, gap: float, today: Equilibrium) -> list[float]:
+        wider = system.links.with_values(np.array([link]), capacity=1.5 * system.links.capacity[[link]])
+        return [warm_median(lambda: solve(wider, gap)[0]), warm_median(lambda: solve(wider, gap, today)[0])]
+
+    heading("Gap", "Cold (s)", "Warm (s)", "Median share", "Largest share")
+    for gap in (1e-4, 1e-6, 1e-8):
+        today, curves = solve(system.links, gap)[1], system.links.time_curves()
+        delay = curves.coefficient * roads.link_flow(today.flow) ** (curves.power + 1)
+        cold, warm = np.array([times(link, gap, today) for link in np.argsort(-delay)[:10]]).T
+        row(gap, np.median(cold), np.median(warm), np.median(warm / cold), np.max(warm / cold))
+
+
+if __name__ == "__main__":
+    run_parts(beside_aequilibrae, austin, warm_start)

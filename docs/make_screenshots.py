@@ -1,0 +1,35 @@
+"""Makes the manual's pictures. With no screen: `xvfb-run -s "-screen 0 1366x768x24" python docs/make_screenshots.py`."""
+
+import sys
+from pathlib import Path
+
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QWidget
+
+import wardrop
+from wardrop.gui.app import make_application
+from wardrop.gui.document import Document
+from wardrop.gui.main_window import MainWindow
+
+FOLDER = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent / "images"
+
+
+def save(widget: QWidget, name: str) -> None:
+    QTest.qWait(1200)
+    widget.grab().save(str(FOLDER / f"{name}.png"))
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    application, town = make_application(), wardrop.example_study("town")
+    window = MainWindow()
+    window.resize(1366, 740)
+    window.show()
+    for model in ("design",):
+        window.show_document(Document(town.with_result(wardrop.run(town, model))))
+        save(window, model)
+    application.quit()
+
+
+if __name__ == "__main__":
+    main()
