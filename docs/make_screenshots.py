@@ -1,4 +1,4 @@
-"""Makes the manual's pictures. With no screen: `xvfb-run -s "-screen 0 1366x768x24" python docs/make_screenshots.py`."""
+"""Makes the manual's pictures. With no screen, run it under `xvfb-run -s "-screen 0 1366x768x24 -dpi 96"`."""
 
 import sys
 from pathlib import Path

@@ -14,16 +14,12 @@ ORDER_MEMORY = 250_000_000
 
 @dataclass(frozen=True)
 class Effort:
-    """When to stop. `keep_going` hears each iteration's gap, and ends the run by returning False.
-
-    A small network is solved in one compiled call, with no `keep_going`, unless the run is `watched`.
-    """
+    """When to stop. `keep_going` hears each iteration's gap, and ends the run by returning False."""
 
     gap: float
     max_iterations: int = 1000
     threads: int = 1
     keep_going: Callable[[float], bool] | None = None
-    watched: bool = False
 
     def is_spent(self, gaps: list[float]) -> bool:
         stopped = self.keep_going is not None and not self.keep_going(gaps[-1])

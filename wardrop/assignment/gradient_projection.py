@@ -7,9 +7,9 @@ import numpy as np
 from wardrop.assignment.equilibrium import Effort, Equilibrium, require_routes, starting_orders
 from wardrop.assignment.kernels.arrays import Curves, Graph, NewPaths, Pairs, Paths
 from wardrop.assignment.kernels.costs import update_costs, weighted_sum
-from wardrop.assignment.kernels.iterate import improve, iterate, relative_gap
+from wardrop.assignment.kernels.iterate import improve, rebalance, relative_gap
 from wardrop.assignment.kernels.paths import find_paths, repair_paths, store_paths
-from wardrop.assignment.threads import OriginBlocks, is_small
+from wardrop.assignment.threads import OriginBlocks
 
 
 def solve_paths(
@@ -31,19 +31,16 @@ def solve_paths(
         if not complete:
             paths = store_paths(graph, pairs, paths, search(paths)[1], flow)
             require_routes(pairs, pair_cost)
+        if start is not None:
+            rebalance(curves, paths, flow, effort.gap)
 
         gaps: list[float] = []
-        if is_small(graph, pairs) and not effort.watched:
-            history = np.empty(effort.max_iterations)
-            paths, done = iterate(graph, pairs, curves, paths, orders, flow, cost, pair_cost, effort.gap, history)
-            gaps = history[:done].tolist()
-        else:
-            while True:
-                total, new = search(paths)
-                gaps.append(relative_gap(total, weighted_sum(pairs.trips, pair_cost)))
-                if effort.is_spent(gaps):
-                    break
-                paths = improve(graph, pairs, curves, paths, new, flow, gaps[-1], effort.gap)
+        while True:
+            total, new = search(paths)
+            gaps.append(relative_gap(total, weighted_sum(pairs.trips, pair_cost)))
+            if effort.is_spent(gaps):
+                break
+            paths = improve(graph, pairs, curves, paths, new, flow, gaps[-1], effort.gap)
     return Equilibrium(flow, cost, pair_cost, pairs.trips, gaps, orders, paths)
 
 

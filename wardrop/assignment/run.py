@@ -109,7 +109,7 @@ def _solve(system: RoadSystem, curves: Curves, settings: AssignSettings, monitor
         monitor.report(message, float(done), iteration=len(gaps), relative_gap=gap)
         return not monitor.stopped
 
-    effort = Effort(settings.gap, settings.max_iterations, thread_count(settings.threads), keep_going, watched=True)
+    effort = Effort(settings.gap, settings.max_iterations, thread_count(settings.threads), keep_going)
     arcs = system.road_graph.arc_curves(marginal(curves) if settings.principle == "system" else curves)
     start = time.perf_counter()
     equilibrium = METHODS[settings.algorithm](system.road_graph.graph, system.pairs, arcs, effort)  # type: ignore[operator]

@@ -24,14 +24,10 @@ def thread_count(requested: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def is_small(graph: Graph, pairs: Pairs) -> bool:
-    return pairs.origin_node.size * graph.head.size < SMALL_WORK
-
-
 class OriginBlocks:
     def __init__(self, graph: Graph, pairs: Pairs, threads: int) -> None:
         origins = pairs.origin_node.size
-        threads = 1 if is_small(graph, pairs) else threads
+        threads = 1 if origins * graph.head.size < SMALL_WORK else threads
         count = threads * (1 + origins * graph.head.size // (BLOCK_WORK * threads))
         self._blocks = list(pairwise(np.linspace(0, origins, count + 1).astype(int).tolist()))
         self._pool = ThreadPoolExecutor(threads) if threads > 1 else None

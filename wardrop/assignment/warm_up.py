@@ -17,9 +17,13 @@ COMPILING = "Preparing the engine for this computer. This happens once, and take
 
 
 def load_engine(monitor: Monitor) -> None:
-    if not any(cache_folder().rglob("*iterate*.nbi")):
-        monitor.report(COMPILING)
+    announce_compiling("improve", monitor)
     two_roads()
+
+
+def announce_compiling(kernel: str, monitor: Monitor) -> None:
+    if not any(cache_folder().rglob(f"*.{kernel}-*.nbi")):
+        monitor.report(COMPILING)
 
 
 @cache
@@ -30,8 +34,8 @@ def two_roads() -> tuple[RoadGraph, Pairs, Curves]:
     road_graph = RoadGraph(links, np.arange(2), np.zeros(2, bool))
     pairs = road_graph.pairs(np.array([0]), np.array([1]), np.array([3.0]))
     curves = road_graph.arc_curves(links.time_curves())
-    for watched in (False, True):
-        solve_paths(road_graph.graph, pairs, curves, Effort(1e-6, watched=watched))
+    cold = solve_paths(road_graph.graph, pairs, curves, Effort(1e-6))
+    solve_paths(road_graph.graph, pairs, curves, Effort(1e-6), cold)
     solve_frank_wolfe(road_graph.graph, pairs, curves, Effort(1e-6))
     along_cheapest_routes(road_graph, pairs, ones, [ones], 1)
     return road_graph, pairs, curves

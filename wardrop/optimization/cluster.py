@@ -7,7 +7,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
+import numpy as np
+
 from wardrop.errors import InputError, WardropError
+from wardrop.optimization.executor import StopFlag
 from wardrop.progress import Monitor
 from wardrop.version import VERSION
 
@@ -19,8 +22,8 @@ CONNECT_SECONDS = 10
 NO_WORKERS_SECONDS = 60
 POLL_SECONDS = 0.25
 
-# On a worker: each run's context, by the run's name.
-_contexts: dict[str, Any] = {}
+# On a worker: each run's context and stop flag, by the run's name.
+_contexts: dict[str, tuple[Any, StopFlag]] = {}
 
 
 class ClusterExecutor:
@@ -106,14 +109,22 @@ class _Call:
         self.name, self.work, self.task = name, work, task
 
     def __call__(self) -> Any:
-        return self.work(_contexts[self.name], self.task, lambda: self.name not in _contexts)
+        context, stop = _contexts[self.name]
+        outcome = self.work(context, self.task, stop)
+        if stop[0]:
+            from distributed import Reschedule
+
+            # This worker is closing, and its work was cut short.
+            raise Reschedule
+        return outcome
 
 
 def _keep(name: str, context: Any, version: str) -> None:
     if version != VERSION:
         raise WardropError(f"a worker has Wardrop {VERSION}")
-    _contexts[name] = context
+    _contexts[name] = context, np.zeros(1, bool)
 
 
 def _forget(name: str) -> None:
-    _contexts.pop(name, None)
+    if name in _contexts:
+        _contexts.pop(name)[1][0] = True

@@ -1,22 +1,27 @@
 """Runs many evaluations that share one context, such as a network."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Protocol, TypeVar
 
-from wardrop.errors import Stopped
+import numpy as np
+from numpy.typing import NDArray
+
 from wardrop.progress import Monitor
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 Halted = Callable[[], bool]
+# One value, which turns true when work should end. It is an array so that kernels can watch it.
+StopFlag = NDArray[np.bool_]
+POLL_SECONDS = 0.05
 
 
 class Executor(Protocol):
     def map(
-        self, work: Callable[[Any, Task, Halted], Outcome], tasks: Sequence[Task], halted: Halted
+        self, work: Callable[[Any, Task, StopFlag], Outcome], tasks: Sequence[Task], halted: Halted
     ) -> list[Outcome | None]:
-        """`work(context, task, halted)` for each task, in order. None for those that a halt cut short.
+        """`work(context, task, stop)` for each task, in order. None for those that a halt cut short.
 
         `work` must depend on its arguments alone, so that the outcome is the same wherever it runs.
         """
@@ -32,15 +37,21 @@ class LocalExecutor:
         self._pool = ThreadPoolExecutor(threads)
 
     def map(
-        self, work: Callable[[Any, Task, Halted], Outcome], tasks: Sequence[Task], halted: Halted
+        self, work: Callable[[Any, Task, StopFlag], Outcome], tasks: Sequence[Task], halted: Halted
     ) -> list[Outcome | None]:
-        def attempt(task: Task) -> Outcome | None:
-            try:
-                return None if halted() else work(self._context, task, halted)
-            except Stopped:
-                return None
+        stop = np.array([halted()])
 
-        return list(self._pool.map(attempt, tasks))
+        def attempt(task: Task) -> Outcome | None:
+            outcome = None if stop[0] else work(self._context, task, stop)
+            return None if stop[0] else outcome
+
+        futures = [self._pool.submit(attempt, task) for task in tasks]
+        try:
+            while wait(futures, POLL_SECONDS).not_done:
+                stop[0] |= halted()
+            return [future.result() for future in futures]
+        finally:
+            stop[0] = True
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

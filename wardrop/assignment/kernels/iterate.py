@@ -1,4 +1,4 @@
-"""Iterations of the path-based method."""
+"""Steps of the path-based method, for a loop in Python or in another kernel."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,10 +7,11 @@ from wardrop.assignment.kernels.arrays import Curves, Floats, Graph, NewPaths, P
 from wardrop.assignment.kernels.balance import balance
 from wardrop.assignment.kernels.costs import update_costs, weighted_sum
 from wardrop.assignment.kernels.jit import kernel
-from wardrop.assignment.kernels.paths import find_paths, store_paths
+from wardrop.assignment.kernels.paths import find_paths, repair_paths, store_paths
 
 # Balancing stops at this share of the last excess cost: routes still to be found undo finer work.
 BALANCE_SHARE = 0.03
+WARM_GAP = 1e-6
 
 
 @kernel
@@ -31,7 +32,31 @@ def improve(
 
 
 @kernel
-def iterate(
+def rebalance(curves: Curves, paths: Paths, flow: Floats, target_gap: float) -> None:
+    """Settle a warm start on the routes that it has, which spares a round of trees. Changes `paths` and `flow`."""
+    cost, slope = np.empty(flow.size), np.empty(flow.size)
+    total = update_costs(curves, flow, cost, slope)
+    balance(paths, curves, flow, cost, slope, total * max(WARM_GAP, 0.2 * target_gap))
+
+
+@kernel
+def restart(
+    graph: Graph, pairs: Pairs, curves: Curves, earlier: Paths, orders: NDArray[np.uint32], target_gap: float
+) -> tuple[Paths, Floats, bool]:
+    """An earlier solution's routes fitted to other curves or trips, their flows, and whether all trips have one."""
+    paths, flow, complete = repair_paths(pairs, curves, earlier)
+    if not complete:
+        pair_cost = np.empty(pairs.trips.size)
+        new = survey(graph, pairs, curves, paths, orders, flow, np.empty(flow.size), pair_cost)[1]
+        if weighted_sum(pairs.trips, pair_cost) == np.inf:
+            return paths, flow, False
+        paths = store_paths(graph, pairs, paths, new, flow)
+    rebalance(curves, paths, flow, target_gap)
+    return paths, flow, True
+
+
+@kernel
+def survey(
     graph: Graph,
     pairs: Pairs,
     curves: Curves,
@@ -40,20 +65,8 @@ def iterate(
     flow: Floats,
     cost: Floats,
     pair_cost: Floats,
-    target_gap: float,
-    gaps: Floats,
-) -> tuple[Paths, int]:
-    """Iterate on one thread until the target gap, or until `gaps` is full. Returns how many it holds.
-
-    A design search solves small networks many thousands of times, so the whole loop is compiled.
-    """
-    slope = np.empty(flow.size)
-    done = 0
-    while True:
-        total = update_costs(curves, flow, cost, slope)
-        new = find_paths(graph, pairs, cost, orders, pair_cost, paths, np.int64(0), pairs.origin_node.size)
-        gap = gaps[done] = relative_gap(total, weighted_sum(pairs.trips, pair_cost))
-        done += 1
-        if gap <= target_gap or done == gaps.size:
-            return paths, done
-        paths = improve(graph, pairs, curves, paths, new, flow, gap, target_gap)
+) -> tuple[float, NewPaths]:
+    """The relative gap and the better routes at these flows, on one thread. Fills `cost` and `pair_cost`."""
+    total = update_costs(curves, flow, cost, np.empty(flow.size))
+    new = find_paths(graph, pairs, cost, orders, pair_cost, paths, np.int64(0), pairs.origin_node.size)
+    return relative_gap(total, weighted_sum(pairs.trips, pair_cost)), new

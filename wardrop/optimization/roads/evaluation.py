@@ -1,37 +1,48 @@
-"""The total travel time of one plan at user equilibrium."""
+"""The units of work that a core or a machine takes: try one plan, or explore one branch."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wardrop.assignment.equilibrium import Effort, Equilibrium, NoRouteError
-from wardrop.assignment.gradient_projection import solve_paths
-from wardrop.assignment.kernels.arrays import Curves, Floats
-from wardrop.errors import Stopped
-from wardrop.optimization.executor import Halted
-from wardrop.optimization.roads.kernels import time_and_error
+from wardrop.assignment.equilibrium import Equilibrium
+from wardrop.assignment.kernels.arrays import Floats, Paths
+from wardrop.optimization.executor import StopFlag
+from wardrop.optimization.roads.kernels.branching import Branch, depth_first, relax
+from wardrop.optimization.roads.kernels.plans import Trial, time_and_error, try_plan
+from wardrop.optimization.roads.kernels.rules import Limits
 from wardrop.optimization.roads.problem import DesignProblem
-from wardrop.optimization.roads.rules import Plan
+from wardrop.optimization.roads.rules import Plan, plan_of
 
-# Most plans can be ruled out at this gap, which takes about half the work of the final one.
-SCREENING_GAP = 1e-5
+ROOT_GAP = 1e-4
+
+
+class Start(NamedTuple):
+    """Routes and tree orders to warm-start from."""
+
+    paths: Paths
+    orders: NDArray[np.uint32]
+
+    @classmethod
+    def of(cls, solution: Equilibrium) -> "Start":
+        assert solution.paths is not None
+        return cls(solution.paths, solution.orders)
+
+    def own(self) -> "Start":
+        """Kernels reorder the trees in place, and never write to the routes."""
+        return Start(self.paths, self.orders.copy())
 
 
 @dataclass(frozen=True)
 class Context:
-    """What every worker holds: the problem, and solutions to start from."""
+    """What every worker holds: the problem, solutions to start from, and any draws of demand."""
 
     problem: DesignProblem
     gap: float
-    user_start: Equilibrium
-    system_start: Equilibrium | None = None
-
-    def solve(self, curves: Curves, gap: float, start: Equilibrium | None, halted: Halted) -> Equilibrium:
-        effort = Effort(gap, keep_going=lambda _: not halted())
-        solution = solve_paths(self.problem.graph, self.problem.pairs, curves, effort, start)
-        if halted():
-            raise Stopped
-        return solution
+    user_start: Start
+    system_start: Start
+    draws: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -47,35 +58,51 @@ class Evaluation:
     gap: float = 0.0
     flow: Floats | None = None
 
+    @classmethod
+    def of(cls, plan: Plan, trial: Trial, to_beat: float, target_gap: float) -> "Evaluation":
+        contends = trial.time < np.inf and (trial.time - trial.error < to_beat or trial.gap <= target_gap)
+        return cls(plan, trial.time, trial.error, trial.gap, trial.flow if contends else None)
+
+    def without_flow(self) -> "Evaluation":
+        return self if self.flow is None else replace(self, flow=None)
+
+
+class Exploration(NamedTuple):
+    branch: Branch
+    limits: Limits
+    to_beat: float
+    most_solves: int
+
+
+class Explored(NamedTuple):
+    left: list[Branch]
+    evaluations: list[Evaluation]
+    solves: int
+
 
 def measure(problem: DesignProblem, plan: Plan, solution: Equilibrium) -> Evaluation:
     time, error = time_and_error(problem.curves(plan)[0], solution.flow, solution.gap)
     return Evaluation(plan, time, error, solution.gap, solution.flow)
 
 
-def evaluate(
-    context: Context, plan: Plan, to_beat: float, start: Equilibrium, halted: Halted
-) -> tuple[Evaluation, Equilibrium]:
-    """Solve to the context's gap, or only until the plan is proven no better than `to_beat`."""
-    time_curves, cost_curves = context.problem.curves(plan)
-    # With tolls or distance in the route cost, the gap does not bound the error in time.
-    screen = context.problem.routes_by_time and to_beat < np.inf
-    gap = max(SCREENING_GAP, context.gap) if screen else context.gap
-    while True:
-        try:
-            start = context.solve(cost_curves, gap, start, halted)
-        except NoRouteError:
-            return Evaluation(plan, np.inf), start
-        time, error = time_and_error(time_curves, start.flow, start.gap)
-        if gap <= context.gap or start.gap <= context.gap or time - error >= to_beat:
-            return Evaluation(plan, time, error, start.gap, start.flow if time - error <= to_beat else None), start
-        enough = 0.7 * start.gap * (max(time - to_beat, 0.0) / error) ** 2
-        gap = max(min(enough, 0.5 * gap), context.gap)
+def evaluate(context: Context, task: tuple[Plan, float], stop: StopFlag) -> Evaluation:
+    """A plan, and the time to beat: solving ends early once the plan is proven no better."""
+    (plan, to_beat), problem = task, context.problem
+    start = context.user_start.own()
+    trial, _ = try_plan(problem.roads, problem.rules.decisions(plan), *start, context.gap, float(to_beat), stop)
+    return Evaluation.of(plan, trial, to_beat, context.gap)
 
 
-def evaluate_task(context: Context, task: tuple[Plan, float], halted: Halted) -> Evaluation:
-    return evaluate(context, *task, context.user_start, halted)[0]
+def explore(context: Context, task: Exploration, stop: StopFlag) -> Explored:
+    starts = (*context.user_start.own(), *context.system_start.own())
+    left, tried, solves = depth_first(
+        context.problem.roads, task.limits, task.branch, *starts, context.gap, task.to_beat, task.most_solves, stop
+    )
+    evaluations = [Evaluation.of(plan_of(decisions), trial, task.to_beat, context.gap) for decisions, trial in tried]
+    return Explored(left, evaluations, solves)
 
 
-def without_flow(evaluation: Evaluation) -> Evaluation:
-    return evaluation if evaluation.flow is None else replace(evaluation, flow=None)
+def bound(context: Context, task: tuple[Branch, Limits], stop: StopFlag) -> tuple[Branch, Start]:
+    (branch, limits), start = task, context.system_start.own()
+    branch, paths = relax(context.problem.roads, limits, branch, *start, ROOT_GAP, np.inf, stop)
+    return branch, Start(paths, start.orders)

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from wardrop.assignment.kernels.arrays import Curves, Floats, Graph, Pairs
+from wardrop.assignment.kernels.arrays import Curves, Floats
 from wardrop.assignment.model import YearSettings
 from wardrop.assignment.road_graph import Links
 from wardrop.assignment.study_arrays import RoadSystem, road_system
@@ -17,36 +17,21 @@ from wardrop.network.projects import LINK_VALUES, link_changes, named_projects, 
 from wardrop.network.readers.links import distinct_ids
 from wardrop.network.schema import append_rows
 from wardrop.network.study import Study
-from wardrop.optimization.roads.kernels import Changes
+from wardrop.optimization.roads.kernels.plans import Changes, Roads, plan_curves
 from wardrop.optimization.roads.rules import Plan, Rules
 from wardrop.wording import listed, quoted
 
 
 @dataclass(frozen=True)
 class DesignProblem:
-    """All that trying a plan needs, and no table. `extra_cost` is the weighted toll and distance of each arc."""
+    """Arrays and rules, and no table."""
 
-    graph: Graph
-    pairs: Pairs
-    time: Curves
-    extra_cost: Floats
-    changes: Changes
+    roads: Roads
     rules: Rules
-
-    @property
-    def routes_by_time(self) -> bool:
-        return not (self.extra_cost.any() or self.changes.extra_cost.any())
 
     def curves(self, plan: Plan) -> tuple[Curves, Curves]:
         """Time, and the cost by which drivers choose, with a plan built."""
-        built = np.zeros(self.rules.count, bool)
-        built[list(plan)] = True
-        rows = built[self.changes.project]
-        arcs = self.changes.arc[rows]
-        constant, coefficient, extra = (self.time.constant.copy(), self.time.coefficient.copy(), self.extra_cost.copy())
-        constant[arcs], coefficient[arcs] = self.changes.constant[rows], self.changes.coefficient[rows]
-        extra[arcs] = self.changes.extra_cost[rows]
-        return Curves(constant, coefficient, self.time.power), Curves(constant + extra, coefficient, self.time.power)
+        return plan_curves(self.roads, self.rules.decisions(plan))
 
 
 @dataclass(frozen=True)
@@ -94,14 +79,11 @@ def build_portfolio(study: Study, settings: YearSettings) -> Portfolio:
         extra_cost(built.toll, built.length),
     )
     rivals = sorted({pair for _, same in changes.groupby("link")["number"] for pair in combinations(sorted(same), 2)})
-    problem = DesignProblem(
-        road_graph.graph,
-        system.pairs,
-        road_graph.arc_curves(system.links.time_curves()),
-        road_graph.arc_sum(extra_cost(system.links.toll, system.links.length)),
-        arc_changes,
-        _rules(projects, changes, rivals),
-    )
+    time = road_graph.arc_curves(system.links.time_curves())
+    extra = road_graph.arc_sum(extra_cost(system.links.toll, system.links.length))
+    by_time = not (extra.any() or arc_changes.extra_cost.any())
+    roads = Roads(road_graph.graph, system.pairs, time, extra, arc_changes, by_time)
+    problem = DesignProblem(roads, _rules(projects, changes, rivals))
     assumptions = [finding.text for finding in findings]
     if rivals:
         named = (" with ".join(quoted(projects["project"][index]) for index in pair) for pair in rivals)

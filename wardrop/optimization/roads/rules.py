@@ -1,13 +1,14 @@
 """Which sets of projects may be built."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wardrop.optimization.roads.kernels.rules import BUILT, LEFT_OUT, Decisions, Limits
+
 Plan = frozenset[int]
-Decisions = NDArray[np.int8]
-LEFT_OUT, BUILT, UNDECIDED = 0, 1, 2
 
 # Costs such as 10 + 8.6 + 4 + 7.4 do not add to exactly 30 in floating point.
 ROUNDING = 1e-12
@@ -37,9 +38,6 @@ class Rules:
     def cost(self, plan: Plan) -> float:
         return float(self.costs[sorted(plan)].sum())
 
-    def room(self, decisions: Decisions) -> float:
-        return float(self.budget * (1 + ROUNDING) - self.costs[decisions == BUILT].sum())
-
     def allows(self, plan: Plan) -> bool:
         return self.is_consistent(plan) and self.cost(plan) <= self.budget * (1 + ROUNDING)
 
@@ -66,30 +64,17 @@ class Rules:
             plan -= stranded
         return plan
 
-    def start(self) -> Decisions:
-        decisions = np.full(self.count, UNDECIDED, np.int8)
-        decisions[sorted(self.must_build)] = BUILT
+    def decisions(self, plan: Plan, others: int = LEFT_OUT) -> Decisions:
+        decisions = np.full(self.count, others, np.int8)
+        decisions[list(plan)] = BUILT
         return decisions
 
-    def propagate(self, decisions: Decisions) -> bool:
-        """Make the decisions that follow from the others, in place. False if they contradict each other."""
-        while True:
-            room = self.room(decisions)
-            if room < 0:
-                return False
-            decisions[(decisions == UNDECIDED) & (self.costs > room)] = LEFT_OUT
-            forced = [(b, BUILT) for a, b in self.requires if decisions[a] == BUILT]
-            forced += [(a, LEFT_OUT) for a, b in self.requires if decisions[b] == LEFT_OUT]
-            forced += [(b, LEFT_OUT) for a, b in self.excludes if decisions[a] == BUILT]
-            forced += [(a, LEFT_OUT) for a, b in self.excludes if decisions[b] == BUILT]
-            forced = [(project, choice) for project, choice in forced if decisions[project] != choice]
-            if not forced:
-                return True
-            for project, choice in forced:
-                if decisions[project] not in (UNDECIDED, choice):
-                    return False
-                decisions[project] = choice
+    @cached_property
+    def limits(self) -> Limits:
+        rows = [row for a, b in self.requires for row in ((a, BUILT, b, BUILT), (b, LEFT_OUT, a, LEFT_OUT))]
+        rows += [row for a, b in self.excludes for row in ((a, BUILT, b, LEFT_OUT), (b, BUILT, a, LEFT_OUT))]
+        return Limits(self.costs, self.budget * (1 + ROUNDING), np.array(rows, np.int64).reshape(-1, 4))
 
 
 def plan_of(decisions: Decisions) -> Plan:
-    return frozenset(np.flatnonzero(decisions == BUILT).tolist())
+    return frozenset(project for project, choice in enumerate(decisions.tolist()) if choice == BUILT)

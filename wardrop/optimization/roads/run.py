@@ -132,7 +132,7 @@ def _present(
             "links": plan_results.link_table(workshop, best),
             **flow_results.unreachable_table(portfolio.study, portfolio.system.trips),
             "search": Table(title="Search", columns=[chart.x, *chart.series], data=history),
-            "convergence": flow_results.convergence_table(workshop.context.user_start.gaps),
+            "convergence": flow_results.convergence_table(workshop.today.gaps),
         },
         maps=plan_results.PLAN_MAPS,
         charts=[chart, CONVERGENCE.model_copy(update={"title": "Convergence of today's equilibrium"})],

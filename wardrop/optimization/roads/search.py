@@ -12,8 +12,8 @@ from itertools import count, islice
 import numpy as np
 
 from wardrop.optimization.executor import Executor, Halted
-from wardrop.optimization.roads.branching import Branch, Exploration, explore
-from wardrop.optimization.roads.evaluation import Context, Evaluation, evaluate_task, without_flow
+from wardrop.optimization.roads.evaluation import Context, Evaluation, Exploration, evaluate, explore
+from wardrop.optimization.roads.kernels.branching import Branch
 from wardrop.optimization.roads.local_search import LocalSearch
 from wardrop.optimization.roads.rules import Plan, Rules
 
@@ -75,8 +75,8 @@ class Search:
             return list(islice((one for one in ordered if self.rules.allows(one.plan)), count))
 
         rough = [(one.plan, np.inf) for one in leaders(2 * (count - 1)) if one.gap > self.context.gap]
-        for evaluation in filter(None, self.executor.map(evaluate_task, rough, self.halted)):
-            known[evaluation.plan] = without_flow(evaluation)
+        for evaluation in filter(None, self.executor.map(evaluate, rough, self.halted)):
+            known[evaluation.plan] = evaluation.without_flow()
         return [self.best, *leaders(count - 1)]
 
     def run(self, root: Branch) -> None:
@@ -100,7 +100,7 @@ class Search:
         wanted = [plan for plan in dict.fromkeys(plans) if plan not in known]
         for start in range(0, len(wanted), TASKS_PER_ROUND):
             tasks = [(plan, self.best.time) for plan in wanted[start : start + TASKS_PER_ROUND]]
-            for evaluation in filter(None, self.executor.map(evaluate_task, tasks, self.halted)):
+            for evaluation in filter(None, self.executor.map(evaluate, tasks, self.halted)):
                 self.record.solves += 1
                 self._consider(evaluation)
             self.on_round(self)
@@ -109,7 +109,7 @@ class Search:
     def _consider(self, evaluation: Evaluation) -> None:
         earlier = self.record.evaluations.get(evaluation.plan)
         if earlier is None or evaluation.gap < earlier.gap:
-            self.record.evaluations[evaluation.plan] = without_flow(evaluation)
+            self.record.evaluations[evaluation.plan] = evaluation.without_flow()
         if evaluation.flow is not None and evaluation.time < self.best.time and self.rules.allows(evaluation.plan):
             self.best = evaluation
 
@@ -117,11 +117,11 @@ class Search:
         heapq.heappush(self.open, (branch.bound, next(self.serial), branch))
 
     def _branch_round(self) -> None:
-        problem = self.context.problem
-        most_solves = int(np.clip(TASK_WORK / (1 + problem.pairs.origin_node.size * problem.graph.head.size), 2, 256))
+        roads = self.context.problem.roads
+        most_solves = int(np.clip(TASK_WORK / (1 + roads.pairs.origin_node.size * roads.graph.head.size), 2, 256))
         tasks: list[Exploration] = []
         while not self.proven and len(tasks) < TASKS_PER_ROUND:
-            tasks.append(Exploration(heapq.heappop(self.open)[2], self.rules, self.best.time, most_solves))
+            tasks.append(Exploration(heapq.heappop(self.open)[2], self.rules.limits, self.best.time, most_solves))
         for task, explored in zip(tasks, self.executor.map(explore, tasks, self.halted), strict=True):
             for branch in [task.branch] if explored is None else explored.left:
                 self._push(branch)
@@ -138,7 +138,7 @@ class Search:
         while self.best.plan:
             smaller = [self.rules.without(self.best.plan, project) for project in sorted(self.best.plan)]
             tasks = [(plan, tied) for plan in smaller if self.rules.allows(plan)]
-            outcomes = filter(None, self.executor.map(evaluate_task, tasks, self.halted))
+            outcomes = filter(None, self.executor.map(evaluate, tasks, self.halted))
             ties = [outcome for outcome in outcomes if outcome.time <= tied]
             if not ties:
                 break

@@ -10,16 +10,25 @@ import numpy as np
 from wardrop.assignment.equilibrium import Effort, Equilibrium, NoRouteError
 from wardrop.assignment.gradient_projection import solve_paths
 from wardrop.assignment.threads import thread_count
-from wardrop.assignment.warm_up import load_engine, two_roads
-from wardrop.errors import InputError, Stopped
+from wardrop.assignment.warm_up import announce_compiling, load_engine, two_roads
+from wardrop.errors import InputError
 from wardrop.optimization.executor import Executor, Halted, LocalExecutor, open_executor
-from wardrop.optimization.roads.branching import Branch, relax
-from wardrop.optimization.roads.evaluation import Context, Evaluation, measure
-from wardrop.optimization.roads.kernels import Changes
+from wardrop.optimization.roads.evaluation import (
+    Context,
+    Evaluation,
+    Exploration,
+    Start,
+    bound,
+    evaluate,
+    explore,
+    measure,
+)
+from wardrop.optimization.roads.kernels.branching import Branch, narrow
+from wardrop.optimization.roads.kernels.plans import Changes, Roads
+from wardrop.optimization.roads.kernels.rules import UNDECIDED
 from wardrop.optimization.roads.model import PlanSettings
 from wardrop.optimization.roads.problem import DesignProblem, Portfolio
 from wardrop.optimization.roads.rules import Plan, Rules
-from wardrop.optimization.roads.search import Record, Search
 from wardrop.progress import Monitor
 from wardrop.wording import listed, quoted
 
@@ -32,19 +41,20 @@ class Workshop:
     settings: PlanSettings
     monitor: Monitor
     context: Context
+    today: Equilibrium
     nothing: Evaluation
 
     @classmethod
     def open(cls, portfolio: Portfolio, settings: PlanSettings, monitor: Monitor) -> "Workshop":
         today = solve_plan(portfolio.problem, frozenset(), settings, monitor, None, "Solving today's network")
-        context = Context(portfolio.problem, settings.gap, today)
-        return cls(portfolio, settings, monitor, context, measure(portfolio.problem, frozenset(), today))
+        context = Context(portfolio.problem, settings.gap, Start.of(today), Start.of(today))
+        return cls(portfolio, settings, monitor, context, today, measure(portfolio.problem, frozenset(), today))
 
     def solve(self, plan: Plan) -> Evaluation:
         """One plan in full, on all cores."""
         if not plan:
             return self.nothing
-        problem, start = self.context.problem, self.context.user_start
+        problem, start = self.context.problem, self.today
         try:
             solution = solve_plan(problem, plan, self.settings, self.monitor, start, "Solving the plan")
         except NoRouteError:
@@ -56,16 +66,14 @@ class Workshop:
 
     def root(self, rules: Rules, halted: Halted) -> Branch:
         """All plans within the rules, with a first bound. Only Stop can cut the first round short."""
-        root = Branch.root(rules)
-        rules.propagate(root.decisions)
+        root = whole_tree(rules)
         self.monitor.report("Finding a bound")
         for number in range(ROOT_ROUNDS):
-            try:
-                start = relax(self.context, rules, root, self.context.system_start, halted if number else self.stopped)
-            except Stopped:
+            with closing(LocalExecutor(self.context, 1)) as executor:
+                (outcome,) = executor.map(bound, [(root, rules.limits)], halted if number else self.stopped)
+            if outcome is None:
                 break
-            self.context = replace(self.context, system_start=start)
-            root.survives(rules, np.inf)
+            root, self.context = outcome[0], replace(self.context, system_start=outcome[1])
         return root
 
     def stopped(self) -> bool:
@@ -78,6 +86,11 @@ class Workshop:
             yield executor
 
 
+def whole_tree(rules: Rules) -> Branch:
+    decisions = rules.decisions(rules.must_build, UNDECIDED)
+    return narrow(rules.limits, Branch(decisions, 0.0, 0.0, np.zeros(rules.count), np.ones(rules.count)), np.inf)
+
+
 def solve_plan(
     problem: DesignProblem, plan: Plan, settings: PlanSettings, monitor: Monitor, start: Equilibrium | None, task: str
 ) -> Equilibrium:
@@ -86,22 +99,23 @@ def solve_plan(
         return True
 
     effort = Effort(settings.gap, threads=thread_count(settings.threads), keep_going=keep_going)
-    return solve_paths(problem.graph, problem.pairs, problem.curves(plan)[1], effort, start)
+    return solve_paths(problem.roads.graph, problem.roads.pairs, problem.curves(plan)[1], effort, start)
 
 
 def load_design(monitor: Monitor) -> None:
     load_engine(monitor)
+    announce_compiling("depth_first", monitor)
     _smallest_search()
 
 
 @cache
 def _smallest_search() -> None:
     road_graph, pairs, curves = two_roads()
-    both, rules = np.arange(2), Rules(np.ones(2), 1.0)
+    both, rules, stop = np.arange(2), Rules(np.ones(2), 1.0), np.zeros(1, bool)
     changes = Changes(both, both, curves.constant / 2, curves.coefficient, np.zeros(2))
-    problem = DesignProblem(road_graph.graph, pairs, curves, np.zeros(2), changes, rules)
-    context = Context(problem, 1e-8, solve_paths(problem.graph, pairs, curves, Effort(1e-8)))
-    root = Branch.root(rules)
-    context = replace(context, system_start=relax(context, rules, root, None, bool))
-    with closing(LocalExecutor(context, 1)) as executor:
-        Search(context, rules, executor, Record(), bool, lambda _: None).run(root)
+    problem = DesignProblem(Roads(road_graph.graph, pairs, curves, np.zeros(2), changes, True), rules)
+    start = Start.of(solve_paths(road_graph.graph, pairs, curves, Effort(1e-8)))
+    context = Context(problem, 1e-8, start, start)
+    evaluate(context, (frozenset(), np.inf), stop)
+    root, _ = bound(context, (whole_tree(rules), rules.limits), stop)
+    explore(context, Exploration(root, rules.limits, np.inf, 1), stop)

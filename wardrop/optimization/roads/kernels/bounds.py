@@ -1,24 +1,14 @@
 """The arithmetic of the bounds. docs/road-design.md gives the argument."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from wardrop.assignment.kernels.arrays import Curves, Floats, Offsets
+from wardrop.assignment.kernels.arrays import Curves, Floats
 from wardrop.assignment.kernels.jit import kernel
-from wardrop.optimization.roads.rules import BUILT, UNDECIDED, Decisions
+from wardrop.optimization.roads.kernels.plans import Changes
+from wardrop.optimization.roads.kernels.rules import BUILT, UNDECIDED, Decisions
 
 SMALLEST_SHARE = 0.01
-
-
-class Changes(NamedTuple):
-    """One entry for each arc that a project changes, with the arc's time curve and other costs once built."""
-
-    project: Offsets
-    arc: Offsets
-    constant: Floats
-    coefficient: Floats
-    extra_cost: Floats
+SHARE_STEP = 0.5
 
 
 @kernel
@@ -78,13 +68,19 @@ def linear_bound(
 @kernel
 def tighten(level: float, gains: Floats, costs: Floats, decisions: Decisions, room: float, to_beat: float) -> float:
     """A linear bound at its least within the budget. Decides, in place, projects whose other choice cannot win."""
-    rate, spent = 0.0, 0.0
-    worth = np.where((decisions == UNDECIDED) & (gains > 0.0), gains / costs, 0.0)
-    for project in np.argsort(-worth):
-        spent += costs[project]
-        if spent > room or worth[project] == 0.0:
-            rate = worth[project]
+    rate = spent = 0.0
+    worth = np.zeros(gains.size)
+    for project in range(gains.size):
+        if decisions[project] == UNDECIDED and gains[project] > 0.0:
+            worth[project] = gains[project] / costs[project]
+    # The rate is the worth of the first project, by falling worth, that does not fit.
+    for _ in range(gains.size):
+        best = worth.argmax()
+        spent += costs[best]
+        if spent > room or worth[best] == 0.0:
+            rate = worth[best]
             break
+        worth[best] = 0.0
     bound = level - rate * room if rate > 0.0 else level
     for project in range(gains.size):
         if decisions[project] == BUILT:
@@ -102,9 +98,13 @@ def tighten(level: float, gains: Floats, costs: Floats, decisions: Decisions, ro
 def spread_budget(wanted: Floats, costs: Floats, decisions: Decisions, room: float) -> Floats:
     """Shares of the undecided projects, in proportion to `wanted` and at most 1, that spend the budget."""
     shares = np.ones(costs.size)
-    low, high = 1e-9, 1e9
+    largest = 1e-200
+    for project in range(costs.size):
+        if decisions[project] == UNDECIDED:
+            largest = max(largest, wanted[project])
+    low, high = 1e-3 / largest, 1e12 / largest
     for _ in range(24):
-        scale, spent = np.sqrt(low * high), 0.0
+        scale, spent = np.sqrt(low) * np.sqrt(high), 0.0
         for project in range(costs.size):
             if decisions[project] == UNDECIDED and costs[project] > 0.0:
                 shares[project] = min(max(scale * wanted[project], SMALLEST_SHARE), 1.0)
@@ -114,14 +114,9 @@ def spread_budget(wanted: Floats, costs: Floats, decisions: Decisions, room: flo
 
 
 @kernel
-def time_and_error(time: Curves, flow: Floats, gap: float) -> tuple[float, float]:
-    """Total time at an inexact user equilibrium, and the most by which the exact one's can be lower."""
-    total = sensitivity = 0.0
-    for arc in range(flow.size):
-        if flow[arc] > 0.0 and time.constant[arc] < np.inf:
-            power = time.power[arc]
-            delay = time.coefficient[arc] * flow[arc] ** power
-            total += flow[arc] * (time.constant[arc] + delay)
-            sensitivity += max(power, 1.0) * power * flow[arc] * delay
-    excess = gap * total
-    return total, excess + np.sqrt(sensitivity * excess)
+def next_shares(shares: Floats, gains: Floats, costs: Floats) -> Floats:
+    """Moves the fractional plan towards the projects that gain most for their cost."""
+    wanted, least_cost = np.empty(shares.size), 1e-9 * costs.max() + 1e-300
+    for project in range(shares.size):
+        wanted[project] = shares[project] * (max(gains[project], 0.0) / max(costs[project], least_cost)) ** SHARE_STEP
+    return wanted
