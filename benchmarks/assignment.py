@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,10 @@ def austin() -> None:
 
 
 def warm_start() -> None:
-    """Each of the ten links with most delay, in turn, gets half as much capacity again."""
+    """Each of the ten links with most delay, in turn, gets half as much capacity again.
+
+    A link is passed over if widening it moves no traffic, because that would flatter the warm start.
+    """
     system = road_system(load("ChicagoSketch"))
     roads = system.road_graph
 
@@ -66,15 +70,20 @@ def warm_start() -> None:
         assert solution.gap <= gap
         return time.perf_counter() - began, solution
 
-    def times(link: int, gap: float, today: Equilibrium) -> list[float]:
-        wider = system.links.with_values(np.array([link]), capacity=1.5 * system.links.capacity[[link]])
+    def widened(link: int) -> Links:
+        return system.links.with_values(np.array([link]), capacity=1.5 * system.links.capacity[[link]])
+
+    def times(wider: Links, gap: float, today: Equilibrium) -> list[float]:
         return [warm_median(lambda: solve(wider, gap)[0]), warm_median(lambda: solve(wider, gap, today)[0])]
 
+    exact, curves = solve(system.links, 1e-10)[1], system.links.time_curves()
+    delay = curves.coefficient * roads.link_flow(exact.flow) ** (curves.power + 1)
+    cases = map(widened, np.argsort(-delay))
+    cases = list(islice((wider for wider in cases if np.abs(solve(wider, 1e-10)[1].flow - exact.flow).max() > 1), 10))
     heading("Gap", "Cold (s)", "Warm (s)", "Median share", "Largest share")
     for gap in (1e-4, 1e-6, 1e-8):
-        today, curves = solve(system.links, gap)[1], system.links.time_curves()
-        delay = curves.coefficient * roads.link_flow(today.flow) ** (curves.power + 1)
-        cold, warm = np.array([times(link, gap, today) for link in np.argsort(-delay)[:10]]).T
+        today = solve(system.links, gap)[1]
+        cold, warm = np.array([times(wider, gap, today) for wider in cases]).T
         row(gap, np.median(cold), np.median(warm), np.median(warm / cold), np.max(warm / cold))
 
 

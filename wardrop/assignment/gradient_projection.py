@@ -17,8 +17,9 @@ def solve_paths(
 ) -> Equilibrium:
     """`start` may have had other curves, closures or trips, but the same graph and list of pairs."""
     orders = starting_orders(graph, pairs, start)
-    earlier = start.paths if start is not None and start.paths is not None else _no_paths(pairs)
-    paths, flow, complete = repair_paths(pairs, curves, earlier)
+    earlier = start.paths if start is not None and start.paths is not None else _no_paths(graph, pairs)
+    paths, complete = repair_paths(pairs, curves, earlier)
+    flow = paths.arc_flow
     cost, slope, pair_cost = np.empty(flow.size), np.empty(flow.size), np.empty(pairs.trips.size)
 
     with OriginBlocks(graph, pairs, effort.threads) as blocks:
@@ -29,10 +30,10 @@ def solve_paths(
             return total, found[0] if len(found) == 1 else NewPaths(*map(np.concatenate, zip(*found, strict=True)))
 
         if not complete:
-            paths = store_paths(graph, pairs, paths, search(paths)[1], flow)
+            paths = store_paths(graph, pairs, paths, search(paths)[1])
             require_routes(pairs, pair_cost)
         if start is not None:
-            rebalance(curves, paths, flow, effort.gap)
+            rebalance(curves, paths, effort.gap)
 
         gaps: list[float] = []
         while True:
@@ -40,10 +41,13 @@ def solve_paths(
             gaps.append(relative_gap(total, weighted_sum(pairs.trips, pair_cost)))
             if effort.is_spent(gaps):
                 break
-            paths = improve(graph, pairs, curves, paths, new, flow, gaps[-1], effort.gap)
+            paths = improve(graph, pairs, curves, paths, new, gaps[-1], effort.gap)
     return Equilibrium(flow, cost, pair_cost, pairs.trips, gaps, orders, paths)
 
 
-def _no_paths(pairs: Pairs) -> Paths:
-    offsets, indices = np.empty(0, np.int64), np.empty(0, np.uint32)
-    return Paths(np.zeros(pairs.trips.size + 1, np.int64), offsets, indices, np.empty(0), offsets, indices, 0)
+def _no_paths(graph: Graph, pairs: Pairs) -> Paths:
+    offsets, indices, flags = np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0, bool)
+    first_path, arcs = np.zeros(pairs.trips.size + 1, np.int64), graph.head.size
+    return Paths(
+        first_path, offsets, indices, np.empty(0), offsets, flags, indices, 0, np.zeros(arcs), np.ones(arcs, bool)
+    )

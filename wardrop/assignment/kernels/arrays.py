@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
 Offsets = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 NO_ARC = np.uint32(0xFFFFFFFF)
 
@@ -39,15 +40,21 @@ class Pairs(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """The routes in use, grouped by pair. Their arcs lie in one pool, destination first."""
+    """Stored routes, grouped by pair. Their arcs lie in one pool, destination first.
+
+    A route that is not `in_play` has no flow, and goes at the next store. None in play uses a `closed` arc.
+    """
 
     first_path: Offsets
     start: Offsets
     length: Indices
     flow: Floats
     key: Offsets
+    in_play: Flags
     pool: Indices
     pool_used: int
+    arc_flow: Floats
+    closed: Flags
 
 
 class NewPaths(NamedTuple):

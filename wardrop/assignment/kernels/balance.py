@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wardrop.assignment.kernels.arrays import Curves, Floats, Indices, Offsets, Paths
-from wardrop.assignment.kernels.costs import delay_and_slope
+from wardrop.assignment.kernels.costs import delay_and_slope, update_costs
 from wardrop.assignment.kernels.jit import kernel
 
 MAX_ROUNDS = 12
@@ -21,14 +21,13 @@ OVER_RELAXATION = 1.4
 class Choices(NamedTuple):
     """Side s of choice c has the arcs from bounds[2c + s] to bounds[2c + s + 1].
 
-    Its members form a linked list; member m has the route member_path[2m + s] on that side.
+    Its members run from first_member[c] to first_member[c + 1]; member m has the route member_path[s, m] on that side.
     """
 
     bounds: Offsets
     arcs: Indices
     first_member: Offsets
-    next_member: Offsets
-    member_path: Offsets
+    member_path: Indices
 
 
 @kernel
@@ -40,8 +39,8 @@ def gather_choices(paths: Paths, arc_count: int) -> Choices:
     while slots < 2 * members:
         slots *= 2
     table = np.full(slots, -1, np.int64)
-    choice_key, first_member = np.empty(members, np.int64), np.empty(members, np.int64)
-    next_member, member_path = np.empty(members, np.int64), np.empty(2 * members, np.int64)
+    choice_key, first_member = np.empty(members, np.int64), np.zeros(members + 1, np.int64)
+    found = np.empty((members, 3), np.uint32)
     count = member = 0
     for pair in range(paths.first_path.size - 1):
         first, end = paths.first_path[pair], paths.first_path[pair + 1]
@@ -50,7 +49,7 @@ def gather_choices(paths: Paths, arc_count: int) -> Choices:
             if paths.flow[path] > paths.flow[busiest]:
                 busiest = path
         for path in range(first, end):
-            if path == busiest:
+            if path == busiest or not (paths.in_play[path] and paths.flow[busiest] > 0.0):
                 continue
             one, other = (path, busiest) if paths.key[path] > paths.key[busiest] else (busiest, path)
             key = paths.key[one] - paths.key[other]
@@ -58,26 +57,34 @@ def gather_choices(paths: Paths, arc_count: int) -> Choices:
             while table[slot] >= 0 and choice_key[table[slot]] != key:
                 slot = (slot + 1) & (slots - 1)
             if table[slot] < 0:
-                table[slot], choice_key[count], first_member[count] = count, key, -1
+                table[slot], choice_key[count] = count, key
                 room += paths.length[one] + paths.length[other]
                 count += 1
-            next_member[member], first_member[table[slot]] = first_member[table[slot]], member
-            member_path[2 * member], member_path[2 * member + 1] = one, other
+            first_member[table[slot]] += 1
+            found[member, 0], found[member, 1], found[member, 2] = one, other, table[slot]
             member += 1
+
+    member_path = np.empty((2, member), np.uint32)
+    for choice in range(count):
+        first_member[choice + 1] += first_member[choice]
+    for index in range(member):
+        first_member[found[index, 2]] -= 1
+        place = first_member[found[index, 2]]
+        member_path[0, place], member_path[1, place] = found[index, 0], found[index, 1]
 
     bounds, arcs = np.zeros(2 * count + 1, np.int64), np.empty(room + 1, np.uint32)
     marked_by = np.full(arc_count, -1, np.int64)
     pool, used = paths.pool, 0
     for side in range(2 * count):
-        entry = 2 * first_member[side // 2] + side % 2
-        own, rival = member_path[entry], member_path[entry ^ 1]
+        member = first_member[side // 2]
+        own, rival = member_path[side % 2, member], member_path[1 - side % 2, member]
         for step in range(paths.length[rival]):
             marked_by[pool[np.uint64(paths.start[rival] + step)]] = side
         for step in range(paths.length[own]):
             arc = arcs[np.uint64(used)] = pool[np.uint64(paths.start[own] + step)]
             used += marked_by[arc] != side
         bounds[side + 1] = used
-    return Choices(bounds, arcs, first_member[:count], next_member, member_path)
+    return Choices(bounds, arcs, first_member[: count + 1], member_path)
 
 
 @kernel
@@ -93,7 +100,7 @@ def sweep(
     negligible: float,
 ) -> float:
     """One Newton shift for each chosen choice. Notes the excess cost that each had, and returns the sum."""
-    bounds, arcs, first_member, next_member, member_path = choices
+    bounds, arcs, first_member, member_path = choices
     constant, coefficient, power = curves
     total = 0.0
     for choice in chosen:
@@ -107,10 +114,9 @@ def sweep(
             curvature += slope[arcs[np.uint64(position)]]
         dear_side, sign = (0, 1.0) if difference > 0.0 else (1, -1.0)
         difference = abs(difference)
-        available, member = 0.0, first_member[choice]
-        while member >= 0:
-            available += path_flow[member_path[2 * member + dear_side]]
-            member = next_member[member]
+        available = 0.0
+        for member in range(first_member[choice], first_member[choice + 1]):
+            available += path_flow[member_path[dear_side, np.uint64(member)]]
         excess[choice] = difference * available
         total += excess[choice]
         if excess[choice] <= negligible:
@@ -133,22 +139,25 @@ def sweep(
             shift *= 0.5
             move = -shift
 
-        everything, member = shift == available, first_member[choice]
-        while member >= 0 and (everything or shift > 0.0):
-            dear, cheap = member_path[2 * member + dear_side], member_path[2 * member + 1 - dear_side]
+        everything = shift == available
+        for member in range(first_member[choice], first_member[choice + 1]):
+            dear, cheap = member_path[dear_side, member], member_path[1 - dear_side, member]
             moved = path_flow[dear] if everything else min(shift, path_flow[dear])
             path_flow[dear] -= moved
             path_flow[cheap] += moved
             shift -= moved
-            member = next_member[member]
+            if shift <= 0.0 and not everything:
+                break
     return total
 
 
 @kernel
-def balance(paths: Paths, curves: Curves, flow: Floats, cost: Floats, slope: Floats, goal: float) -> None:
-    """Shift trips until the excess cost among stored routes is under `goal`, or effort runs out."""
+def balance(paths: Paths, curves: Curves, gap: float) -> None:
+    """Shift trips until the relative gap among stored routes is under `gap`, or effort runs out."""
+    flow, cost, slope = paths.arc_flow, np.empty(paths.arc_flow.size), np.empty(paths.arc_flow.size)
+    goal = gap * update_costs(curves, flow, cost, slope)
     choices = gather_choices(paths, flow.size)
-    count = choices.first_member.size
+    count = choices.first_member.size - 1
     excess, chosen = np.empty(count), np.empty(count, np.int64)
     negligible = 0.1 * goal / max(count, 1)
     for _ in range(MAX_ROUNDS):

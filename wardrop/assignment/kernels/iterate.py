@@ -21,38 +21,34 @@ def relative_gap(total_cost: float, shortest_cost: float) -> float:
 
 @kernel
 def improve(
-    graph: Graph, pairs: Pairs, curves: Curves, paths: Paths, new: NewPaths, flow: Floats, gap: float, target_gap: float
+    graph: Graph, pairs: Pairs, curves: Curves, paths: Paths, new: NewPaths, gap: float, target_gap: float
 ) -> Paths:
-    """Store the new routes and balance trips over all routes. Changes `flow`."""
-    paths = store_paths(graph, pairs, paths, new, flow)
-    cost, slope = np.empty(flow.size), np.empty(flow.size)
-    total = update_costs(curves, flow, cost, slope)
-    balance(paths, curves, flow, cost, slope, total * max(BALANCE_SHARE * gap, 0.2 * target_gap))
+    """Store the new routes and balance trips over all routes."""
+    paths = store_paths(graph, pairs, paths, new)
+    balance(paths, curves, max(BALANCE_SHARE * gap, 0.2 * target_gap))
     return paths
 
 
 @kernel
-def rebalance(curves: Curves, paths: Paths, flow: Floats, target_gap: float) -> None:
-    """Settle a warm start on the routes that it has, which spares a round of trees. Changes `paths` and `flow`."""
-    cost, slope = np.empty(flow.size), np.empty(flow.size)
-    total = update_costs(curves, flow, cost, slope)
-    balance(paths, curves, flow, cost, slope, total * max(WARM_GAP, 0.2 * target_gap))
+def rebalance(curves: Curves, paths: Paths, target_gap: float) -> None:
+    """Settle a warm start on the routes that it has, which spares a round of trees."""
+    balance(paths, curves, max(WARM_GAP, 0.2 * target_gap))
 
 
 @kernel
 def restart(
     graph: Graph, pairs: Pairs, curves: Curves, earlier: Paths, orders: NDArray[np.uint32], target_gap: float
-) -> tuple[Paths, Floats, bool]:
-    """An earlier solution's routes fitted to other curves or trips, their flows, and whether all trips have one."""
-    paths, flow, complete = repair_paths(pairs, curves, earlier)
+) -> tuple[Paths, bool]:
+    """An earlier solution's routes fitted to other curves or trips, and whether all trips have one."""
+    paths, complete = repair_paths(pairs, curves, earlier)
     if not complete:
         pair_cost = np.empty(pairs.trips.size)
-        new = survey(graph, pairs, curves, paths, orders, flow, np.empty(flow.size), pair_cost)[1]
+        new = survey(graph, pairs, curves, paths, orders, np.empty(graph.head.size), pair_cost)[1]
         if weighted_sum(pairs.trips, pair_cost) == np.inf:
-            return paths, flow, False
-        paths = store_paths(graph, pairs, paths, new, flow)
-    rebalance(curves, paths, flow, target_gap)
-    return paths, flow, True
+            return paths, False
+        paths = store_paths(graph, pairs, paths, new)
+    rebalance(curves, paths, target_gap)
+    return paths, True
 
 
 @kernel
@@ -62,11 +58,10 @@ def survey(
     curves: Curves,
     paths: Paths,
     orders: NDArray[np.uint32],
-    flow: Floats,
     cost: Floats,
     pair_cost: Floats,
 ) -> tuple[float, NewPaths]:
     """The relative gap and the better routes at these flows, on one thread. Fills `cost` and `pair_cost`."""
-    total = update_costs(curves, flow, cost, np.empty(flow.size))
+    total = update_costs(curves, paths.arc_flow, cost, np.empty(cost.size))
     new = find_paths(graph, pairs, cost, orders, pair_cost, paths, np.int64(0), pairs.origin_node.size)
     return relative_gap(total, weighted_sum(pairs.trips, pair_cost)), new

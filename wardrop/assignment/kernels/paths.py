@@ -9,6 +9,8 @@ from wardrop.assignment.kernels.trees import empty_tree, grow_tree
 
 # Two sums of the same costs in another order differ by about this share.
 ROUNDING = 4e-15
+# An unused route stays while it costs little more than the best. Finding it again would take a round of trees.
+NEAR_TIE = 1.01
 
 
 @kernel
@@ -28,7 +30,7 @@ def find_paths(
     first_origin: int | np.int64,
     end_origin: int,
 ) -> NewPaths:
-    """Shortest routes of some origins that beat the stored ones. Fills those origins' `pair_cost`."""
+    """Shortest routes of some origins that beat the stored ones. Fills their `pair_cost` and `in_play`."""
     tree = empty_tree(graph)
     pair_count = pairs.first_pair[end_origin] - pairs.first_pair[first_origin]
     new_pair, new_length = np.empty(pair_count, np.uint32), np.empty(pair_count, np.uint32)
@@ -43,11 +45,13 @@ def find_paths(
             shortest = pair_cost[pair] = distance[pairs.destination_node[pair]]
             wanted = shortest < np.inf and pairs.trips[pair] > 0.0
             for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
-                if wanted and paths.flow[path] > 0.0:
-                    total = 0.0
-                    for step in range(paths.length[path]):
-                        total += cost[pool[np.uint64(paths.start[path] + step)]]
-                    wanted = total > shortest * (1.0 + ROUNDING)
+                if not paths.in_play[path]:
+                    continue
+                total = 0.0
+                for step in range(paths.length[path]):
+                    total += cost[pool[np.uint64(paths.start[path] + step)]]
+                wanted &= total > shortest * (1.0 + ROUNDING)
+                paths.in_play[path] = paths.flow[path] > 0.0 or total <= shortest * NEAR_TIE < np.inf
             if wanted:
                 new_pair[found] = pair
                 found += 1
@@ -66,8 +70,8 @@ def find_paths(
 
 
 @kernel
-def store_paths(graph: Graph, pairs: Pairs, paths: Paths, new: NewPaths, arc_flow: Floats) -> Paths:
-    """Drop unused routes and add the new ones. A pair's only route takes all its trips.
+def store_paths(graph: Graph, pairs: Pairs, paths: Paths, new: NewPaths) -> Paths:
+    """Drop the routes that are out of play, and add the new ones. A pair's only route takes all its trips.
 
     The pool is extended in place while it has room, then compacted into a larger one.
     """
@@ -75,19 +79,19 @@ def store_paths(graph: Graph, pairs: Pairs, paths: Paths, new: NewPaths, arc_flo
     first_path = np.empty_like(paths.first_path)
     start, length = np.empty(most, np.int64), np.empty(most, np.uint32)
     flow, key = np.empty(most), np.empty(most, np.int64)
-    pool, used = paths.pool, paths.pool_used
+    pool, used, arc_flow = paths.pool, paths.pool_used, paths.arc_flow
     compact = used + new.arcs.size > pool.size
     if compact:
         needed = new.arcs.size
         for path in range(paths.flow.size):
-            if paths.flow[path] > 0.0:
+            if paths.in_play[path]:
                 needed += paths.length[path]
         pool, used = np.empty(needed + needed // 2, np.uint32), 0
     count = next_new = new_start = 0
     for pair in range(pairs.trips.size):
         first_path[pair] = count
         for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
-            if paths.flow[path] > 0.0:
+            if paths.in_play[path]:
                 start[count], length[count] = paths.start[path], paths.length[path]
                 flow[count], key[count] = paths.flow[path], paths.key[path]
                 if compact:
@@ -108,37 +112,56 @@ def store_paths(graph: Graph, pairs: Pairs, paths: Paths, new: NewPaths, arc_flo
             new_start += steps
             used += steps
     first_path[-1] = count
-    return Paths(first_path, start[:count], length[:count], flow[:count], key[:count], pool, used)
+    in_play = np.ones(count, np.bool_)
+    return Paths(
+        first_path,
+        start[:count],
+        length[:count],
+        flow[:count],
+        key[:count],
+        in_play,
+        pool,
+        used,
+        arc_flow,
+        paths.closed,
+    )
 
 
 @kernel
-def repair_paths(pairs: Pairs, curves: Curves, paths: Paths) -> tuple[Paths, Floats, bool]:
+def repair_paths(pairs: Pairs, curves: Curves, earlier: Paths) -> tuple[Paths, bool]:
     """Fit an earlier solution to other trips or closed arcs, leaving that solution as it is.
 
-    Returns the routes, their arc flows, and whether every pair with trips still has a route.
+    Also says whether every pair with trips still has a route.
     """
-    flow, arc_flow = paths.flow.copy(), np.zeros(curves.constant.size)
-    pool, constant = paths.pool, curves.constant
-    any_closed = False
-    for value in constant:
-        any_closed |= value == np.inf
+    first_path, start, length = earlier.first_path, earlier.start, earlier.length
+    flow, in_play, arc_flow = earlier.flow.copy(), earlier.in_play.copy(), earlier.arc_flow.copy()
+    # A pool with no spare room is copied before anything is added to it.
+    pool, closed = earlier.pool[: earlier.pool_used], np.empty(arc_flow.size, np.bool_)
+    newly_closed, largest = False, 0.0
+    for arc in range(closed.size):
+        closed[arc] = curves.constant[arc] == np.inf
+        newly_closed |= closed[arc] and not earlier.closed[arc]
+        largest = max(largest, arc_flow[arc])
     complete = True
     for pair in range(pairs.trips.size):
-        carried = 0.0
-        for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
-            if any_closed:
-                for step in range(paths.length[path]):
-                    if constant[pool[np.uint64(paths.start[path] + step)]] == np.inf:
-                        flow[path] = 0.0
-            carried += flow[path]
-        if carried == 0.0:
-            complete &= pairs.trips[pair] == 0.0
-            continue
-        for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
-            trips = flow[path] = flow[path] / carried * pairs.trips[pair]
-            for step in range(paths.length[path]):
-                arc_flow[pool[np.uint64(paths.start[path] + step)]] += trips
-    # A pool with no spare room is copied before anything is added to it.
-    full = pool[: paths.pool_used]
-    repaired = Paths(paths.first_path, paths.start, paths.length, flow, paths.key, full, paths.pool_used)
-    return repaired, arc_flow, complete
+        trips, carried, spare = pairs.trips[pair], 0.0, -1
+        for path in range(first_path[pair], first_path[pair + 1]):
+            if newly_closed:
+                for step in range(length[path]):
+                    in_play[path] &= not closed[pool[np.uint64(start[path] + step)]]
+            if in_play[path]:
+                carried, spare = carried + flow[path], path
+        complete &= spare >= 0 or trips == 0.0
+        for path in range(first_path[pair], first_path[pair + 1]):
+            if not in_play[path] or carried == 0.0:
+                flow[path] = trips if path == spare else 0.0
+            elif abs(carried - trips) > ROUNDING * trips:
+                flow[path] *= trips / carried
+            change = flow[path] - earlier.flow[path]
+            if change != 0.0:
+                for step in range(length[path]):
+                    arc_flow[pool[np.uint64(start[path] + step)]] += change
+    for arc in range(closed.size):
+        if closed[arc] or arc_flow[arc] < 100 * ROUNDING * largest:
+            arc_flow[arc] = 0.0
+    return Paths(first_path, start, length, flow, earlier.key, in_play, pool, pool.size, arc_flow, closed), complete

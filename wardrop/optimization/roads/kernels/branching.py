@@ -57,15 +57,15 @@ def relax(
     graph, pairs, decisions = roads.graph, roads.pairs, branch.decisions
     shares = spread_budget(branch.shares, limits.costs, decisions, room_left(limits, decisions))
     prices = relaxed_prices(roads.time, roads.changes, decisions, shares)
-    paths, flow, routable = restart(graph, pairs, prices, earlier, orders, target_gap)
+    paths, routable = restart(graph, pairs, prices, earlier, orders, target_gap)
     if not routable:
         return Branch(decisions, np.inf, branch.level, branch.gains, shares), earlier
-    price, pair_price = np.empty(flow.size), np.empty(pairs.trips.size)
+    price, pair_price = np.empty(graph.head.size), np.empty(pairs.trips.size)
     for done in range(1, MAX_ITERATIONS + 1):
-        gap, new = survey(graph, pairs, prices, paths, orders, flow, price, pair_price)
+        gap, new = survey(graph, pairs, prices, paths, orders, price, pair_price)
         if gap <= target_gap or stop[0] or done == MAX_ITERATIONS:
             break
-        paths = improve(graph, pairs, prices, paths, new, flow, gap, target_gap)
+        paths = improve(graph, pairs, prices, paths, new, gap, target_gap)
     level, gains = linear_bound(roads.time, roads.changes, decisions, price, pair_price, pairs.trips)
     relaxed = Branch(decisions, branch.bound, level, gains, next_shares(shares, gains, limits.costs))
     return narrow(limits, relaxed, to_beat), paths

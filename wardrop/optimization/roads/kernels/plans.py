@@ -87,19 +87,20 @@ def try_plan(
     """Solve to the target gap, or only until the plan is proven no better than `to_beat`."""
     graph, pairs = roads.graph, roads.pairs
     time_curves, curves = plan_curves(roads, decisions)
-    paths, flow, routable = restart(graph, pairs, curves, earlier, orders, target_gap)
+    paths, routable = restart(graph, pairs, curves, earlier, orders, target_gap)
+    flow = paths.arc_flow
     if not routable:
         return Trial(np.inf, 0.0, 0.0, flow), earlier
     cost, pair_cost, done = np.empty(flow.size), np.empty(pairs.trips.size), 0
     while True:
-        gap, new = survey(graph, pairs, curves, paths, orders, flow, cost, pair_cost)
+        gap, new = survey(graph, pairs, curves, paths, orders, cost, pair_cost)
         time, error = time_and_error(time_curves, flow, gap)
         # With tolls or distance in the route cost, the gap does not bound the error in time.
         beaten = roads.routes_by_time and time - error >= to_beat
         done += 1
         if gap <= target_gap or beaten or stop[0] or done == MAX_ITERATIONS:
             return Trial(time, error, gap, flow), paths
-        paths = improve(graph, pairs, curves, paths, new, flow, gap, target_gap)
+        paths = improve(graph, pairs, curves, paths, new, gap, target_gap)
 
 
 @kernel
