@@ -1,8 +1,11 @@
-"""Road design. Run `python benchmarks/design.py [sioux_falls] [larger_networks]`."""
+"""Road design. Run `python benchmarks/design.py [sioux_falls] [larger_networks] [chicago] [uncertain_demand]`."""
 
 from statistics import median
 
+import numpy as np
+from assignment import CHICAGO, load
 from measuring import THREADS, data, heading, row, run_parts
+from pymoo.indicators.hv import HV
 
 import wardrop
 
@@ -41,5 +44,44 @@ def larger_networks() -> None:
     solve("BMC_DNDP_10_1", 0.5, "dndp/BMC_trips.txt", 2)
 
 
+def chicago() -> None:
+    """The greedy plan takes projects by their saving alone over their cost, while they fit."""
+    settings = dict(zip(("toll_weight", "distance_weight"), CHICAGO, strict=True), threads=THREADS)
+    study = load("ChicagoSketch")
+    study = study.with_result(wardrop.run(study, "suggest", count=50, **settings))
+    costs = study.projects.groupby("project")["cost"].sum()
+    budget, greedy = 0.3 * costs.sum(), []
+    worth = wardrop.run(study, "appraise", project=list(costs.index), **settings)["projects"]
+    for project in sorted(worth, key=lambda one: -one["alone"] / costs[one["project"]]):
+        if project["alone"] > 0 and costs[[*greedy, project["project"]]].sum() <= budget:
+            greedy.append(project["project"])
+    baseline = wardrop.run(study, "appraise", project=greedy, **settings)
+    best = wardrop.run(study, "design", budget=budget, **settings)
+    heading("Plan", f"Projects of {len(costs)}", "Total travel time", "Saving", "Gap", "Seconds")
+    row("Greedy", len(greedy), baseline["total_travel_time"], baseline["saving"], "", "")
+    row(
+        "`design`",
+        len(best["selected"]),
+        best["total_travel_time"],
+        best["saving"],
+        f"{best['gap']:.2%}",
+        best["seconds"],
+    )
+
+
+def uncertain_demand() -> None:
+    study = wardrop.example_study("nguyen-dupuis")
+    paper = wardrop.run(study, "pareto", threads=THREADS)
+    heading("Plans tried", "On the front", "Mean with nothing built", "Its standard deviation", "Seconds")
+    row(paper["plans_tried"], len(paper["front"]), *paper["do_nothing"].values(), paper["seconds"])
+    heading("12 projects", "Plans tried by NSGA-II", "Share of the hypervolume")
+    for name, rows in (("First", study.projects.head(12)), ("Last", study.projects.tail(12))):
+        cut = study.with_table("projects", rows)
+        runs = [wardrop.run(cut, "pareto", method=method, threads=THREADS) for method in ("enumerate", "nsga2")]
+        whole, found = (np.array([[p["cost"], p["mean"], p["std"]] for p in run["front"]]) for run in runs)
+        volumes = [HV(ref_point=np.full(3, 1.1))((one - whole.min(0)) / np.ptp(whole, 0)) for one in (found, whole)]
+        row(name, runs[1]["plans_tried"], f"{volumes[0] / volumes[1]:.2%}")
+
+
 if __name__ == "__main__":
-    run_parts(sioux_falls, larger_networks)
+    run_parts(sioux_falls, larger_networks, chicago, uncertain_demand)

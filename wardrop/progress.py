@@ -52,6 +52,5 @@ class Deadline:
     def elapsed(self) -> float:
         return time.perf_counter() - self._start
 
-    @property
-    def passed(self) -> bool:
+    def has_passed(self) -> bool:
         return self._monitor.stopped or bool(self._seconds and self.elapsed > self._seconds)

@@ -76,3 +76,17 @@ sys.exit("PyQt5" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).returncode == 0
     assert (tmp_path / "t.png").exists()
+
+
+def test_the_road_models_chain_on_the_command_line_and_all_reach_the_report(command, tmp_path):
+    command("example", "nguyen-dupuis", "-o", "n.gpkg")
+    front = command("pareto", "n.gpkg", "--samples", 4, "--variation", 0.1, "--seed", 3, "--budget", 200)["front"]
+    assert set(front[0]) == {"selected", "cost", "mean", "std"}
+    best = command("design", "n.gpkg", "--budget", 200)["selected"]
+    assert command("sweep", "n.gpkg", "--budget", 200, "--steps", 2)["budgets"][-1]["selected"] == best
+    assert command("appraise", "n.gpkg", "--project", "Widen 1-5", "--project", "Build 7-2")["cost"] == 200
+    assert command("appraise", "n.gpkg")["selected"] == best
+    command("export", "n.gpkg", "-o", "r.html", "--report")
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert all(title in report for title in ("Saving against budget", "on the front", "Who gains and who loses"))
+    assert command("export", "n.gpkg", "-o", "r.xlsx", "--run", "pareto")["files"] == ["r.xlsx"]

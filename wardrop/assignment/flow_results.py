@@ -107,8 +107,10 @@ def road_assumptions(study: Study, settings: RouteSettings) -> list[str]:
         not settings.toll_weight and bool(study.links["toll"].any())
     )
     grown = []
-    if isinstance(settings, YearSettings) and settings.year:
-        grown.append(f"Trips are those of year {settings.year}, after growth of {percent(settings.growth)} a year.")
+    if isinstance(settings, YearSettings) and settings.year and settings.growth:
+        grown.append(
+            f"Trips are those of year {settings.year}: {number(settings.growth_factor)} times the study's own."
+        )
     return [
         *grown,
         "Demand is fixed: the same trips are made in the modelled hour however good or bad the roads are.",

@@ -7,7 +7,13 @@ from wardrop.network.study import Study
 from wardrop.wording import listed
 
 # The builder, imported when it is used, and a description.
-EXAMPLES = {"town": ("wardrop.examples.town:build_town", "An invented river town with twelve candidate road projects")}
+EXAMPLES = {
+    "town": ("wardrop.examples.town:build_town", "An invented river town with twelve candidate road projects"),
+    "nguyen-dupuis": (
+        "wardrop.examples.nguyen_dupuis:build_nguyen_dupuis",
+        "Nguyen-Dupuis: 25 road projects under uncertain demand (Bian, 2015)",
+    ),
+}
 
 
 def example_study(name: str = "town") -> Study:

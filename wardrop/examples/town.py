@@ -44,6 +44,7 @@ def build_town() -> Study:
     study = _with_zones(_roads(random), random, findings)
     study = add_projects(study.with_table("demand", _demand(study)).with_settings(SHARED, {UNIT_COST: 2.5}))
     study = study.with_settings("design", {"budget": 60.0})
+    study = study.with_settings("pareto", {"samples": 12, "correlation": 0.5, "population": 30, "generations": 20})
     check_study(study, findings)
     return replace(study, findings=tuple(findings))
 

@@ -55,7 +55,7 @@ class LayerPanel(QWidget):
         switch.setChecked(self.canvas.is_shown(drawing))
         switch.toggled.connect(partial(self._switch, title))
         lines: list[Part] = [switch]
-        if len(groups[0][1]) == 1 and not drawing.layer.frame_by:
+        if len(groups[0][1]) == 1 and not (drawing.layer.frame_by and len(drawing.layer.classes) > 1):
             lines, groups = [row(switch, None, Swatch(groups[0][1][0]))], groups[1:]
         for heading, entries in groups:
             lines += [label(heading, "hint")] if heading != title else []

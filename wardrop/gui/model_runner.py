@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pandas as pd
 from PyQt5.QtCore import QTimer
-from PyQt5.QtWidgets import QWidget
+from PyQt5.QtWidgets import QDialog, QWidget
 
 from wardrop.errors import InputError
 from wardrop.gui.chart_view import ChartView
@@ -15,6 +15,7 @@ from wardrop.gui.widgets import Slot, button, column, combo, label, row, set_not
 from wardrop.gui.workspace import Workspace
 from wardrop.network.model import Model, describe, parse_settings
 from wardrop.network.result import Result
+from wardrop.network.study import Study
 from wardrop.progress import Progress
 
 REDRAW_MS = 600
@@ -70,14 +71,21 @@ class ModelRunner(QWidget):
 
     def _build_form(self) -> None:
         model, study = self.model, self.workspace.study
-        if (source := (model.name, model.stored_settings(study), study.info)) == self._built_from:
+        if (source := self._form_source(study)) == self._built_from:
             return
         self._built_from = source
-        self.form = SettingsForm(model.settings, model.stored_settings(study), study.info)
+        self.form = SettingsForm(model.settings, model.stored_settings(study), study.info, names=self._names(study))
         self.form.edited.connect(self._edited)
         self._slot.fill(self.form)
         self.purpose.setText(model.purpose)
         set_notice(self.problem, "")
+
+    def _form_source(self, study: Study) -> object:
+        return self.model.name, self.model.stored_settings(study), study.info, self._names(study)
+
+    def _names(self, study: Study) -> dict[str, list[str]]:
+        named = (info for info in describe(self.model.settings) if info.names_in)
+        return {info.name: list(study.tables[info.names_in].iloc[:, 0].unique()) for info in named}
 
     def _edited(self, name: str) -> None:
         # Run reports a wrong value. Until then, it is just not stored.
@@ -90,7 +98,7 @@ class ModelRunner(QWidget):
         current = {info.name: info.default for info in describe(model.settings)} | model.stored_settings(study)
         if changed := {name: value for name, value in values.items() if value != current[name]}:
             study = model.remember(study, changed)
-            self._built_from = (model.name, model.stored_settings(study), study.info)
+            self._built_from = self._form_source(study)
             self.workspace.document.amend(study)
 
     def _stop(self) -> None:
@@ -123,3 +131,15 @@ class ModelRunner(QWidget):
         if self.workspace.edit(f"run of {result.title.lower()}", lambda study: study.with_result(result)):
             self.workspace.said.emit(result.summary[0])
             self.workspace.result_arrived.emit(result.key)
+
+
+class RunnerDialog(QDialog):
+    """For a model that helps to make inputs. It closes when the result is in."""
+
+    def __init__(self, parent: QWidget, workspace: Workspace, model: Model, verb: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(model.title)
+        self.setMinimumWidth(400)
+        self.runner = ModelRunner(workspace, [model], verb)
+        self.setLayout(column(self.runner, None, margin=12))
+        workspace.result_arrived.connect(lambda _: self.accept())

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QListWidget, QWidget
 
 from wardrop.gui import file_dialogs
 from wardrop.gui.widgets import button, column, combo, label, panel, row, tooltip
@@ -104,19 +104,47 @@ class SeveralField(Field):
             box.setChecked(choice in (value or ()))
 
 
+class NamesField(Field):
+    """Any of the study's own things, of which there may be hundreds."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__()
+        self.control = QListWidget()
+        self.control.addItems(names)
+        self.control.setFixedHeight(min(max(len(names), 2), 7) * (self.fontMetrics().height() + 7) + 6)
+        self.items = [self.control.item(index) for index in range(len(names))]
+        self.control.itemClicked.connect(lambda _: self.edited.emit())
+        self.setLayout(row(self.control))
+
+    def value(self) -> list[str]:
+        return [item.text() for item in self.items if item.checkState() == Qt.CheckState.Checked]
+
+    def set_value(self, value: Any) -> None:
+        for item in self.items:
+            item.setCheckState(Qt.CheckState.Checked if item.text() in (value or ()) else Qt.CheckState.Unchecked)
+
+
 class SettingsForm(QWidget):
     edited = pyqtSignal(str)
 
     def __init__(
-        self, settings: type[Settings], values: Mapping[str, Any], study: StudyInfo, leave_out: Collection[str] = ()
+        self,
+        settings: type[Settings],
+        values: Mapping[str, Any],
+        study: StudyInfo,
+        leave_out: Collection[str] = (),
+        names: Mapping[str, list[str]] | None = None,
     ) -> None:
+        """`names` holds the choices of settings that name things in the study."""
         super().__init__()
         self.fields: dict[str, Field] = {}
         basic, advanced = form_layout(), form_layout()
         for info in describe(settings):
             if info.name in leave_out:
                 continue
-            field = self.fields[info.name] = _field(info)
+            field = self.fields[info.name] = (
+                NamesField((names or {}).get(info.name, [])) if info.names_in else _field(info)
+            )
             field.set_value(values.get(info.name, info.default))
             field.edited.connect(lambda name=info.name: self.edited.emit(name))
             unit = study.fill(info.unit)
@@ -125,7 +153,9 @@ class SettingsForm(QWidget):
             field.setAccessibleName(info.label)
             for widget in (name, field):
                 widget.setToolTip(tooltip(f"{info.help} Unit: {unit}." if unit else info.help))
-            (advanced if info.advanced else basic).addRow(name, field)
+            form = advanced if info.advanced else basic
+            for parts in [(name,), (field,)] if info.names_in else [(name, field)]:
+                form.addRow(*parts)
         self.more = panel(advanced)
         self.toggle = button("More settings", self._toggle, "link")
         self.setLayout(column(basic, self.toggle, self.more))

@@ -1,5 +1,7 @@
 """An open study: task panel, map, table and layers."""
 
+from collections.abc import Mapping
+
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSplitter, QTabWidget
 
@@ -53,6 +55,7 @@ class StudyView(QSplitter):
         workspace.selection_changed.connect(lambda: self.canvas.set_highlight(workspace.selected_shapes()))
         workspace.zoom_wanted.connect(self.canvas.zoom_to)
         workspace.result_arrived.connect(self._show_result)
+        workspace.run_wanted.connect(self._prepare_run)
         workspace.document.changed.connect(lambda: self.step.refresh())
         self.canvas.escaped.connect(self.use_select_tool)
         self.tabs.currentChanged.connect(lambda _: self._enter())
@@ -77,6 +80,10 @@ class StudyView(QSplitter):
         if self.step is not self.run:
             self.workspace.select(self.workspace.selection.table, [])
         self.step.enter()
+
+    def _prepare_run(self, model: str, values: Mapping[str, object]) -> None:
+        self.run.prepare(model, values)
+        self.go_to(self.run)
 
     def _show_scene(self) -> None:
         self.canvas.set_scene(self.workspace.scene)

@@ -43,6 +43,7 @@ class Workspace(QObject):
     frame_changed = pyqtSignal()
     zoom_wanted = pyqtSignal(object)
     table_wanted = pyqtSignal(object)
+    run_wanted = pyqtSignal(str, object)
     import_wanted = pyqtSignal()
     export_wanted = pyqtSignal(str)
     said = pyqtSignal(str)

@@ -4,7 +4,7 @@ import datetime
 import difflib
 import pkgutil
 import types
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -21,8 +21,9 @@ from wardrop.wording import listed, number
 SHARED = "shared"
 REQUIRED: Any = PydanticUndefined
 
-# "shared" settings hold for every model of a study; "run" settings belong to a machine and are not saved.
-Scope = Literal["model", "shared", "run"]
+# "shared" settings hold for every model of a study. "once" settings are reported, but do not hold for the next run.
+# "run" settings belong to a machine, and are neither.
+Scope = Literal["model", "shared", "once", "run"]
 
 
 class Settings(BaseModel):
@@ -50,12 +51,17 @@ def setting(
     unit: str = "",
     blank: str = "",
     choices: Mapping[str, str] | None = None,
+    names_in: str = "",
     advanced: bool = False,
     scope: Scope = "model",
     **limits: Any,
 ) -> Any:
-    """Declare a setting. `blank` says what leaving it empty means; `limits` are pydantic's ge, gt and le."""
-    extra = {"unit": unit, "blank": blank, "choices": dict(choices or {}), "advanced": advanced, "scope": scope}
+    """Declare a setting. `blank` says what leaving it empty means; `limits` are pydantic's ge, gt and le.
+
+    `names_in` is a table of the study whose first column holds the choices.
+    """
+    extra = {"unit": unit, "blank": blank, "choices": dict(choices or {}), "names_in": names_in}
+    extra |= {"advanced": advanced, "scope": scope}  # type: ignore[dict-item]
     return Field(default, title=label, description=help, json_schema_extra=extra, **limits)  # type: ignore[arg-type]
 
 
@@ -71,6 +77,7 @@ class SettingInfo:
     unit: str
     blank: str
     choices: Mapping[str, str]
+    names_in: str
     advanced: bool
     scope: Scope
 
@@ -106,7 +113,7 @@ def describe(settings: type[Settings]) -> list[SettingInfo]:
         extra: Any = field.json_schema_extra
         default = None if field.is_required() else field.default
         infos.append(SettingInfo(name, kind, default, field.title or name, field.description or "", **extra))
-    return sorted(infos, key=lambda info: info.advanced)
+    return sorted(infos, key=lambda info: (info.advanced, not info.names_in))
 
 
 def parse_settings(settings: type[AnySettings], values: Mapping[str, Any]) -> AnySettings:
@@ -133,7 +140,7 @@ class Model:
     """`solver` names a function (study, settings, monitor) -> Result, imported only when it is run.
 
     `inputs` are the tables whose change makes a result out of date. `step` is where the window offers it.
-    A report leads with the models that `decide` something.
+    A report leads with the models that `decide` something. `prefill` gives settings that follow from earlier results.
     """
 
     name: str
@@ -145,9 +152,11 @@ class Model:
     live_chart: Chart | None = None
     decides: bool = True
     step: Literal["demand", "projects", "run"] = "run"
+    prefill: Callable[[Study], dict[str, Any]] | None = None
 
     def stored_settings(self, study: Study) -> dict[str, Any]:
         stored = {**study.settings.get(SHARED, {}), **study.settings.get(self.name, {})}
+        stored |= self.prefill(study) if self.prefill else {}
         return {name: value for name, value in stored.items() if name in self.settings.model_fields}
 
     def remember(self, study: Study, values: Mapping[str, Any]) -> Study:

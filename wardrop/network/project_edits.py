@@ -40,13 +40,19 @@ def add_link_project(study: Study, link_ids: Iterable[str], work: Work = "widen"
 
 def with_other_direction(links: pd.DataFrame, rows: Ints) -> pd.Series:
     """The ids of these links, and of any that run straight back."""
-    chosen = links.iloc[rows]
-    back = links.loc[links["from_node"].isin(chosen["to_node"]), ["link_id", "from_node", "to_node", "length"]].merge(
-        chosen[["from_node", "to_node", "length"]], left_on=["from_node", "to_node"], right_on=["to_node", "from_node"]
-    )
+    back = other_directions(links, rows)
+    return links["link_id"].iloc[np.concatenate([rows, pd.unique(back[back >= 0])])]
+
+
+def other_directions(links: pd.DataFrame, rows: Ints | None = None) -> Ints:
+    """For these links, or all, the row of the link that runs straight back, or -1."""
+    ends = pd.DataFrame(links[["from_node", "to_node", "length"]]).assign(row=np.arange(len(links)))
+    chosen = ends if rows is None else ends.iloc[rows]
+    near = ends[ends["from_node"].isin(chosen["to_node"])]
+    back = near.merge(chosen, left_on=["from_node", "to_node"], right_on=["to_node", "from_node"])
     # Of several links back, the one as long as the chosen link is the same road.
     back = back.assign(unlike=(back["length_x"] - back["length_y"]).abs()).sort_values("unlike", kind="stable")
-    return pd.concat([chosen["link_id"], back.drop_duplicates(["from_node_y", "to_node_y", "length_y"])["link_id"]])
+    return back.groupby("row_y")["row_x"].first().reindex(chosen["row"], fill_value=-1).to_numpy(np.int64)
 
 
 def link_project_rows(links: pd.DataFrame, work: Work) -> pd.DataFrame:
@@ -139,8 +145,16 @@ def settled(study: Study, projects: pd.DataFrame) -> Study:
 
 
 def place_name(links: pd.DataFrame) -> str:
-    named = links.loc[links["name"] != "", "name"]
-    return str(named.mode().iloc[0]) if len(named) else f"{links['from_node'].iloc[0]}-{links['to_node'].iloc[0]}"
+    """The street's name, or else the ends of the stretch that starts at the first link."""
+    named, tail, head, last = (
+        links.loc[links["name"] != "", "name"],
+        links["from_node"].array,
+        links["to_node"].array,
+        0,
+    )
+    while last + 1 < len(links) and tail[last + 1] == head[last] and head[last + 1] != tail[last]:
+        last += 1
+    return str(named.mode().iloc[0]) if len(named) else f"{links['from_node'].iloc[0]}-{links['to_node'].iloc[last]}"
 
 
 def free_name(taken: Iterable[str], name: str) -> str:

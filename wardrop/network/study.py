@@ -150,11 +150,15 @@ class Study:
     def with_result(self, result: Result) -> "Study":
         """Keep a result, in place of the same model's last one, and adopt any table that it makes."""
         study = self
+        if changed := set(result.makes) & set(self.changed_inputs(result)):
+            raise InputError(f"The {listed(changed)} changed during this run, which would undo that. Run it again.")
         for name in result.makes:
             study = study.with_table(name, result.tables[name].data)
         if result.makes:
             tables = {name: table for name, table in result.tables.items() if name not in result.makes}
-            inputs = {**result.inputs, **{name: study.fingerprint(name) for name in result.makes}}
+            # A table that the run only added to is the planner's to edit, without outdating the run.
+            inputs = {name: mark for name, mark in result.inputs.items() if name not in result.makes}
+            inputs |= {name: study.fingerprint(name) for name in result.makes if name not in result.inputs}
             if "demand" in result.makes:
                 kept = (finding for finding in study.findings if finding.kind not in ("demand", "zones cut off"))
                 made = Finding(status="defaulted", kind="demand", text=result.summary[0])

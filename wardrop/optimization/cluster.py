@@ -72,23 +72,24 @@ class ClusterExecutor:
 
         if not tasks or halted():
             return [None] * len(tasks)
-        futures = [self._client.submit(_Call(self._name, work, task), pure=False) for task in tasks]
+        futures = [
+            self._client.submit(_Call(self._name, work, task), key=f"wardrop-{uuid.uuid4().hex}") for task in tasks
+        ]
         staffed = time.monotonic()
         try:
-            while not halted() and not all(future.done() for future in futures):
+            while not halted() and (waiting := [future for future in futures if not future.done()]):
                 with suppress(TimeoutError):
-                    distributed.wait(futures, timeout=POLL_SECONDS)
-                    break
+                    waiting[-1].result(timeout=POLL_SECONDS)
+                    continue
                 if self._client.nthreads():
                     staffed = time.monotonic()
                 elif time.monotonic() - staffed > NO_WORKERS_SECONDS:
                     raise OSError("it has no workers")
                 else:
                     self._monitor.report(f"Waiting for a worker at {self._address}")
-            finished = iter(
-                self._client.gather([future for future in futures if future.done()]) if not halted() else []
-            )
-            return [next(finished, None) for _ in futures]
+            done = [future for future in futures if future.done()]
+            outcomes = dict(zip(done, self._client.gather(done), strict=True))
+            return [outcomes.get(future) for future in futures]
         except (OSError, distributed.KilledWorker, distributed.CancelledError) as error:
             raise WardropError(
                 f"The cluster at {self._address} failed ({error}). Start it again, or leave out --scheduler."
@@ -109,12 +110,12 @@ class _Call:
         self.name, self.work, self.task = name, work, task
 
     def __call__(self) -> Any:
-        context, stop = _contexts[self.name]
-        outcome = self.work(context, self.task, stop)
-        if stop[0]:
-            from distributed import Reschedule
+        from distributed import Reschedule
 
-            # This worker is closing, and its work was cut short.
+        context, stop = _contexts.get(self.name, (None, np.ones(1, bool)))
+        outcome = None if stop[0] else self.work(context, self.task, stop)
+        if stop[0]:
+            # The run has ended, or this worker is closing and another must do the task.
             raise Reschedule
         return outcome
 

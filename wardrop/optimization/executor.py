@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from wardrop.network.model import setting
 from wardrop.progress import Monitor
 
 Task = TypeVar("Task")
@@ -63,3 +64,8 @@ def open_executor(context: Any, threads: int, scheduler: str | None, monitor: Mo
     from wardrop.optimization.cluster import ClusterExecutor
 
     return ClusterExecutor(context, scheduler, monitor)
+
+
+def scheduler_setting() -> Any:
+    text = "The address of a cluster that tries the plans, such as tcp://10.0.0.5:8786."
+    return setting(None, "Dask scheduler", text, blank="this computer", scope="run", advanced=True)

@@ -3,6 +3,8 @@
 from wardrop.assignment.demand.model import DEMAND
 from wardrop.assignment.model import ASSIGN
 from wardrop.network.model import Model
-from wardrop.optimization.roads.model import DESIGN
+from wardrop.optimization.roads.appraisal.model import APPRAISE
+from wardrop.optimization.roads.model import DESIGN, SUGGEST, SWEEP
+from wardrop.optimization.roads.pareto.model import PARETO
 
-MODELS: dict[str, Model] = {model.name: model for model in (DEMAND, ASSIGN, DESIGN)}
+MODELS: dict[str, Model] = {model.name: model for model in (DEMAND, ASSIGN, SUGGEST, DESIGN, SWEEP, PARETO, APPRAISE)}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import wardrop
-from tests.networks import random_study
+from tests.networks import make_study, random_study
 
 KINDS = ("widen", "narrow", "faster", "slower", "build", "close")
 
@@ -41,6 +41,15 @@ def random_portfolio(seed, count=6, *, rules=True):
             }[kind]
             rows.append(shared | row)
     return study.with_table("projects", pd.DataFrame(rows))
+
+
+def braess():
+    # Times 10 x, 50 + x and 10 + x: six trips take 83 each, and 92 once the middle link is built.
+    steep, flat = {"free_flow_time": 1e-8, "alpha": 1e9}, {"free_flow_time": 50, "alpha": 0.02}
+    ends = [(1, 3, steep), (1, 4, flat), (3, 2, flat), (4, 2, steep)]
+    links = [{"from_node": a, "to_node": b, "capacity": 1, "beta": 1, **curve} for a, b, curve in ends]
+    middle = {"project": "Middle", "from_node": 3, "to_node": 4, "cost": 1, "capacity": 1, "free_flow_time": 10}
+    return make_study(links, {(1, 2): 6}, [middle | {"alpha": 0.1, "beta": 1}])
 
 
 def is_allowed(study, plan):

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import wardrop
 from tests.networks import make_study
-from tests.optimization.roads.portfolios import built, every_plan, random_portfolio
+from tests.optimization.roads.portfolios import braess, built, every_plan, random_portfolio
 
 SIOUX_FALLS = {
     1: (6_227_911, 5_678_135, 5_294_019),
@@ -51,15 +51,6 @@ def test_anaheim_spends_exactly_its_budget(anaheim):
     assert [plan["total_travel_time"] for plan in result["plans"][:2]] == pytest.approx(
         [1_395_669.7, 1_396_506.3], abs=0.2
     )
-
-
-def braess():
-    # Times 10 x, 50 + x and 10 + x: six trips take 83 each, and 92 once the middle link is built.
-    steep, flat = {"free_flow_time": 1e-8, "alpha": 1e9}, {"free_flow_time": 50, "alpha": 0.02}
-    ends = [(1, 3, steep), (1, 4, flat), (3, 2, flat), (4, 2, steep)]
-    links = [{"from_node": a, "to_node": b, "capacity": 1, "beta": 1, **curve} for a, b, curve in ends]
-    middle = {"project": "Middle", "from_node": 3, "to_node": 4, "cost": 1, "capacity": 1, "free_flow_time": 10}
-    return make_study(links, {(1, 2): 6}, [middle | {"alpha": 0.1, "beta": 1}])
 
 
 def test_the_braess_link_is_left_unbuilt():

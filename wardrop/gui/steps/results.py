@@ -22,6 +22,7 @@ from wardrop.gui.widgets import (
 )
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.result import Result
+from wardrop.optimization.roads.appraisal.model import APPRAISE, plan_shown
 from wardrop.reporting.study_maps import NETWORK_MAP
 
 
@@ -40,9 +41,10 @@ class ResultsStep(Step):
         self._charts = panel(column(row(label("Chart", wrap=False), self.chart_choice), self.chart))
         self.report_button = button("Export report…", lambda: workspace.export_wanted.emit("report"), "primary")
         exports = row(self.report_button, button("Map or table…", lambda: workspace.export_wanted.emit("png")))
-        self.run_actions = row()
-        parts = [self.run_choice, self.notice, self._maps, self._frames, self._answer, exports, self._charts]
-        self._content = panel(column(*parts, self.run_actions))
+        self.appraise_button = button("Appraise this plan…", self._appraise, tip=APPRAISE.purpose)
+        parts = [self.run_choice, self.notice, self._maps, self._frames, self._answer, exports, self.appraise_button]
+        self._layout = column(*parts, self._charts)
+        self._content = panel(self._layout)
         self.setLayout(column(self._empty, self._content, None))
         self._shown: Result | None = None
         self.run_choice.activated.connect(lambda _: self.enter())
@@ -83,10 +85,18 @@ class ResultsStep(Step):
         refill(self.chart_choice, [(chart.title, chart.title) for chart in result.charts])
         self._maps.setVisible(bool(result.maps))
         self._charts.setVisible(bool(result.charts))
+        # A chart that steers the map must be in sight without scrolling.
+        self._layout.removeWidget(self._charts)
+        steers = any(chart.frame_by for chart in result.charts)
+        self._layout.insertWidget(self._layout.indexOf(self._answer) if steers else -1, self._charts)
         self._show_map()
         self._show_chart()
         if result.tables:
             self.workspace.table_wanted.emit(TableKey(next(iter(result.tables)), of_result=True))
+
+    def _appraise(self) -> None:
+        if self.result is not None:
+            self.workspace.run_wanted.emit(APPRAISE.name, {"project": plan_shown(self.result, self.workspace.frame)})
 
     def _show_map(self) -> None:
         result, frame = self.result, self.workspace.frame if self.workspace.result is self.result else ""
@@ -113,6 +123,7 @@ class ResultsStep(Step):
     def _follow_frame(self) -> None:
         frames, frame, result = self.workspace.view.frames, self.workspace.frame, self.result
         self._frames.setVisible(bool(frames))
+        self.appraise_button.setVisible(bool(result and plan_shown(result, frame)))
         if frames and result is not None:
             self.slider.blockSignals(True)
             self.slider.setRange(0, len(frames) - 1)

@@ -10,6 +10,7 @@ from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QMenu, QToolButto
 from wardrop.errors import InputError
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.tools import LinkTool, TwoNodeTool
+from wardrop.gui.model_runner import RunnerDialog
 from wardrop.gui.settings_form import form_layout
 from wardrop.gui.steps.step import Step
 from wardrop.gui.widgets import button, column, combo, label, panel, row, tooltip
@@ -20,6 +21,7 @@ from wardrop.network.findings import Findings
 from wardrop.network.projects import BUILD, link_changes, named_projects, project_list, unit_cost
 from wardrop.network.readers.numbers import typed_number
 from wardrop.network.study import Study
+from wardrop.optimization.roads.model import SUGGEST
 from wardrop.reporting.study_maps import PROJECTS_MAP
 from wardrop.wording import counted, number, quoted
 
@@ -56,7 +58,10 @@ class RoadProjects(Step):
         self.unit_cost.setMaximumWidth(70)
         self.unit_cost.editingFinished.connect(self._unit_cost_typed)
         self.details = self._details()
-        self.more = row(button("Load a table…", workspace.import_wanted.emit))
+        suggest = RunnerDialog(self, workspace, SUGGEST, "Suggest")
+        self.more = row(
+            button("Suggest…", suggest.open, tip=SUGGEST.purpose), button("Load a table…", workspace.import_wanted.emit)
+        )
         tools = [row(self.link_button, self.road_button), row(self.work, self.both_ways)]
         self.setLayout(column(*tools, self.list, self.details, row(self._unit_cost_name, self.unit_cost), self.more))
         self.layout().setStretchFactor(self.list, 1)

@@ -1,5 +1,7 @@
 """Step 4: ask a question of the study."""
 
+from collections.abc import Mapping
+
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.model_runner import ModelRunner
 from wardrop.gui.steps.step import Step
@@ -21,3 +23,10 @@ class RunStep(Step):
     def enter(self) -> None:
         if not self._was_chosen and self.workspace.job is None:
             self.runner.choose("design" if len(self.workspace.study.projects) else "assign")
+
+    def prepare(self, model: str, values: Mapping[str, object]) -> None:
+        if self.workspace.job is None:
+            self._was_chosen = True
+            self.runner.choose(model)
+            for name, value in values.items():
+                self.runner.form.fields[name].set_value(value)

@@ -1,38 +1,63 @@
-"""Road design, described as a model."""
+"""Road design, its budget sweep and the suggestion of candidates, described as models."""
+
+from typing import Any
 
 from wardrop.assignment.model import ROAD_TABLES, YearSettings
 from wardrop.network.model import REQUIRED, Model, setting
 from wardrop.network.result import Chart
 from wardrop.network.schema import Column
+from wardrop.optimization.executor import scheduler_setting
+
+PLAN_TABLES = (*ROAD_TABLES, "projects")
+
+
+def gap_setting(default: float) -> Any:
+    text = "How closely the equilibrium of each contending plan is solved."
+    return setting(default, "Relative gap", text, advanced=True, ge=1e-13, le=1e-3)
+
+
+def time_limit_setting(outcome: str) -> Any:
+    return setting(240, "Time limit", f"Stop then, with {outcome}. 0 is no limit.", unit="s", ge=0)
 
 
 class PlanSettings(YearSettings):
-    gap: float = setting(
-        1e-8,
-        "Relative gap",
-        "How closely the equilibrium of each contending plan is solved.",
-        advanced=True,
-        ge=1e-13,
-        le=1e-3,
-    )
-    scheduler: str | None = setting(
-        None,
-        "Dask scheduler",
-        "The address of a cluster that tries the plans, such as tcp://10.0.0.5:8786.",
-        blank="this computer",
-        scope="run",
-        advanced=True,
-    )
+    gap: float = gap_setting(1e-8)
+    scheduler: str | None = scheduler_setting()
 
 
 class DesignSettings(PlanSettings):
     budget: float = setting(
         REQUIRED, "Budget", "The most that the chosen projects may cost together.", unit="{cost}", ge=0
     )
-    time_limit: float = setting(
-        240, "Time limit", "Stop then, with the best plan so far and its gap. 0 is no limit.", unit="s", ge=0
-    )
+    time_limit: float = time_limit_setting("the best plan so far and its gap")
     plans: int = setting(5, "Plans to keep", "How many of the best plans tried to list.", advanced=True, ge=1, le=100)
+
+
+class SweepSettings(PlanSettings):
+    budget: float | None = setting(
+        None, "Largest budget", "Where the sweep ends.", unit="{cost}", blank="all projects' cost", gt=0
+    )
+    steps: int = setting(8, "Budgets", "How many budgets to try, evenly spaced.", ge=1, le=100)
+    time_limit: float = time_limit_setting("each budget's best plan so far and its gap")
+
+
+class SuggestSettings(YearSettings):
+    count: int = setting(10, "Projects to add", "The most widenings to suggest.", ge=1, le=500)
+    congestion: float = setting(
+        0.7, "Least volume/capacity", "A link with less traffic than this is no bottleneck.", advanced=True, gt=0, le=10
+    )
+    longest: float | None = setting(
+        None,
+        "Longest corridor",
+        "A corridor grows no further than this.",
+        unit="{length}",
+        blank="no limit",
+        advanced=True,
+        gt=0,
+    )
+    both_ways: bool = setting(
+        True, "Both directions", "Widen the other direction of a two-way road too.", advanced=True
+    )
 
 
 SEARCH = Chart(
@@ -53,7 +78,36 @@ DESIGN = Model(
     title="Best road plan",
     purpose="Choose the projects that save most travel time within a budget.",
     settings=DesignSettings,
-    inputs=(*ROAD_TABLES, "projects"),
+    inputs=PLAN_TABLES,
     solver="wardrop.optimization.roads.run:run_design",
     live_chart=SEARCH,
+)
+
+SAVING_BY_BUDGET = Chart(
+    title="Saving against budget",
+    table="budgets",
+    x=Column(name="budget", label="Budget", unit="{cost}"),
+    series=[Column(name="saving", label="Saving", unit="{total_time}")],
+    y_label="Time saved ({total_time})",
+)
+
+SWEEP = Model(
+    name="sweep",
+    title="Budget sweep",
+    purpose="Find the best road plan at each of several budgets, to see what more money buys.",
+    settings=SweepSettings,
+    inputs=PLAN_TABLES,
+    solver="wardrop.optimization.roads.sweep:run_sweep",
+    live_chart=SAVING_BY_BUDGET,
+)
+
+SUGGEST = Model(
+    name="suggest",
+    title="Suggested candidates",
+    purpose="Add widenings of the worst bottlenecks to the candidate projects.",
+    settings=SuggestSettings,
+    inputs=PLAN_TABLES,
+    solver="wardrop.optimization.roads.suggest:run_suggest",
+    decides=False,
+    step="projects",
 )

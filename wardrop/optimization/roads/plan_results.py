@@ -1,5 +1,7 @@
 """A plan against doing nothing, as every road model presents it."""
 
+from collections.abc import Mapping
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -23,6 +25,8 @@ PROJECT_COLUMNS = [
     Column(name="links", label="Links", digits=0),
     COST,
 ]
+FRAME = text_column("plan", "Plan")
+PROJECT_NAMES = text_column("projects", "Projects")
 TOTAL_TIME = Column(name="total_time", label="Total travel time", unit="{total_time}")
 SAVING = Column(name="saving", label="Saving", unit="{total_time}")
 FLOW_BEFORE = Column(name="flow_before", label="Flow today", unit="veh/h", digits=0)
@@ -82,6 +86,28 @@ def project_table(portfolio: Portfolio, plan: Plan) -> Table:
     return Table(title="Projects", columns=portfolio.study.info.columns(PROJECT_COLUMNS), data=data, report_rows=200)
 
 
+def frames_table(portfolio: Portfolio, plans: Mapping[str, Plan]) -> Table:
+    """The projects of several plans, for `frames_map`."""
+    frames, rows = (
+        [frame for frame, plan in plans.items() for _ in plan],
+        [p for plan in plans.values() for p in sorted(plan)],
+    )
+    data = project_shapes(portfolio).iloc[rows].reset_index(drop=True)
+    data.insert(0, FRAME.name, pd.array(frames, dtype="str"))
+    columns = portfolio.study.info.columns([FRAME, PROJECT, *PROJECT_COLUMNS[2:]])
+    return Table(title="Projects of each plan", columns=columns, data=data)
+
+
+def frames_map(title: str, frames: list[str], frame: str) -> MapView:
+    """One plan at a time, over all the candidates in the result's table "projects"."""
+    shared = {"color_by": None, "tooltip": ["project", "kind", "cost"]}
+    rejected, chosen = (entry.model_copy(update={"value": None}) for entry in PLAN_LAYER.classes)
+    under = {"title": REJECTED, "classes": [rejected], "width": 3, "cased": False}
+    over = {"title": CHOSEN, "classes": [chosen], "table": "plan_projects", "frame_by": FRAME.name}
+    layers = [PLAN_LAYER.model_copy(update=shared | own) for own in (under, over)]
+    return MapView(name="plan", title=title, caption=PLAN_MAPS[0].caption, layers=layers, frames=frames, frame=frame)
+
+
 def link_flow(portfolio: Portfolio, evaluation: Evaluation) -> Floats:
     assert evaluation.flow is not None
     return portfolio.system.road_graph.link_flow(evaluation.flow)
@@ -113,6 +139,10 @@ def saving_sentence(workshop: Workshop, built: Evaluation) -> str:
 
 def plan_words(portfolio: Portfolio, plan: Plan, most: int = 12) -> str:
     return listed(portfolio.names(plan), most) or "Nothing"
+
+
+def plan_cell(portfolio: Portfolio, plan: Plan) -> str:
+    return "; ".join(portfolio.names(plan)) or "Nothing"
 
 
 def plan_warnings(workshop: Workshop, built: Evaluation) -> list[str]:

@@ -49,6 +49,17 @@ class Portfolio:
     def names(self, plan: Plan) -> list[str]:
         return [str(self.projects["project"][index]) for index in sorted(plan)]
 
+    def rules_within(self, budget: float) -> Rules:
+        rules, info = self.problem.rules.with_budget(budget), self.study.info
+        if not rules.allows(rules.least):
+            names = listed(map(quoted, self.names(rules.least)))
+            raise InputError(
+                f"The projects that must be built, with those they require ({names}), cost "
+                f"{info.money(rules.cost(rules.least))}, but the budget is {info.money(budget)}. Raise it, or change "
+                "the rules."
+            )
+        return rules
+
     def links_with(self, plan: Plan) -> Links:
         return _changed(self.system.links, self.changes[self.changes["number"].isin(plan)])
 

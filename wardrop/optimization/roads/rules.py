@@ -33,7 +33,7 @@ class Rules:
         return self.with_needs(self.must_build)
 
     def with_budget(self, budget: float) -> "Rules":
-        return replace(self, budget=budget)
+        return replace(self, budget=float(budget))
 
     def cost(self, plan: Plan) -> float:
         return float(self.costs[sorted(plan)].sum())
@@ -59,10 +59,10 @@ class Rules:
 
     def without(self, plan: Plan, project: int) -> Plan:
         """The plan without a project and whatever requires it."""
-        plan -= {project}
-        while stranded := {one for one, needed in self.requires if one in plan and needed not in plan}:
-            plan -= stranded
-        return plan
+        gone = {project}
+        while stranded := {one for one, needed in self.requires if one in plan and needed in gone} - gone:
+            gone |= stranded
+        return plan - gone
 
     def decisions(self, plan: Plan, others: int = LEFT_OUT) -> Decisions:
         decisions = np.full(self.count, others, np.int8)

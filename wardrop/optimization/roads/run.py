@@ -6,23 +6,21 @@ import pandas as pd
 
 from wardrop.assignment import flow_results
 from wardrop.assignment.model import CONVERGENCE
-from wardrop.errors import InputError
 from wardrop.network.result import Figure, Result, Table
-from wardrop.network.schema import COST, Column, text_column
+from wardrop.network.schema import COST, Column
 from wardrop.network.study import Study
 from wardrop.optimization.roads import plan_results
 from wardrop.optimization.roads.evaluation import Evaluation
 from wardrop.optimization.roads.model import SEARCH, DesignSettings
-from wardrop.optimization.roads.problem import Portfolio, build_portfolio
-from wardrop.optimization.roads.rules import Rules
+from wardrop.optimization.roads.problem import build_portfolio
 from wardrop.optimization.roads.search import Record, Search
 from wardrop.optimization.roads.workshop import Workshop, load_design
 from wardrop.progress import Deadline, Monitor
-from wardrop.wording import counted, listed, number, percent, quoted
+from wardrop.wording import counted, number, percent
 
 RANKING_COLUMNS = [
     Column(name="rank", label="Rank", digits=0),
-    text_column("projects", "Projects"),
+    plan_results.PROJECT_NAMES,
     COST,
     plan_results.TOTAL_TIME,
     plan_results.SAVING,
@@ -32,32 +30,20 @@ RANKING_COLUMNS = [
 def run_design(study: Study, settings: DesignSettings, monitor: Monitor) -> Result:
     monitor.report("Preparing the network")
     portfolio = build_portfolio(study, settings)
-    rules = affordable_rules(portfolio, settings.budget)
+    rules = portfolio.rules_within(settings.budget)
     load_design(monitor)
     deadline = Deadline(monitor, settings.time_limit)
     workshop = Workshop.open(portfolio, settings, monitor)
     least = workshop.solve(rules.least)
-    root = workshop.root(rules, lambda: deadline.passed)
+    root = workshop.root(rules, deadline.has_passed)
     history: list[dict[str, float]] = []
     with workshop.workers() as executor:
         report = _reporter(study, deadline, monitor, settings.time_limit, history)
-        search = Search(workshop.context, rules, executor, Record.of(least), lambda: deadline.passed, report)
+        search = Search(workshop.context, rules, executor, Record.of(least), deadline.has_passed, report)
         search.run(root)
         ranking = search.best_plans(settings.plans)
     report(search)
     return _present(workshop, search, ranking, pd.DataFrame(history), deadline.elapsed)
-
-
-def affordable_rules(portfolio: Portfolio, budget: float) -> Rules:
-    rules, info = portfolio.problem.rules.with_budget(budget), portfolio.study.info
-    if not rules.allows(rules.least):
-        names = listed(map(quoted, portfolio.names(rules.least)))
-        raise InputError(
-            f"The projects that must be built, with those they require ({names}), cost "
-            f"{info.money(rules.cost(rules.least))}, but the budget is {info.money(budget)}. Raise it, or change the "
-            "rules."
-        )
-    return rules
 
 
 def _reporter(
@@ -150,7 +136,7 @@ def _ranking_table(workshop: Workshop, ranking: list[Evaluation]) -> Table:
     rows = [
         (
             rank,
-            "; ".join(portfolio.names(one.plan)) or "Nothing",
+            plan_results.plan_cell(portfolio, one.plan),
             portfolio.problem.rules.cost(one.plan),
             info.units.total(one.time),
             info.units.total(workshop.nothing.time - one.time),

@@ -26,7 +26,7 @@ MANY_PROJECTS = 24
 
 @dataclass
 class Record:
-    """Every plan evaluated so far. Searches at several budgets can share one."""
+    """Every plan evaluated so far. Searches at rising budgets can share one, because a beaten plan stays beaten."""
 
     evaluations: dict[Plan, Evaluation] = field(default_factory=dict)
     solves: int = 0
@@ -110,7 +110,8 @@ class Search:
         earlier = self.record.evaluations.get(evaluation.plan)
         if earlier is None or evaluation.gap < earlier.gap:
             self.record.evaluations[evaluation.plan] = evaluation.without_flow()
-        if evaluation.flow is not None and evaluation.time < self.best.time and self.rules.allows(evaluation.plan):
+        is_new = evaluation.plan != self.best.plan or self.best.time == np.inf
+        if is_new and evaluation.time < self.best.time and self.rules.allows(evaluation.plan):
             self.best = evaluation
 
     def _push(self, branch: Branch) -> None:

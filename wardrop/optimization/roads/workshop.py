@@ -52,17 +52,19 @@ class Workshop:
 
     def solve(self, plan: Plan) -> Evaluation:
         """One plan in full, on all cores."""
-        if not plan:
-            return self.nothing
-        problem, start = self.context.problem, self.today
+        return measure(self.context.problem, plan, self.equilibrium(plan)) if plan else self.nothing
+
+    def equilibrium(self, plan: Plan, growth: float = 1.0, task: str = "Solving the plan") -> Equilibrium:
+        problem = self.context.problem
+        pairs = problem.roads.pairs._replace(trips=growth * problem.roads.pairs.trips)
+        grown = replace(problem, roads=problem.roads._replace(pairs=pairs))
         try:
-            solution = solve_plan(problem, plan, self.settings, self.monitor, start, "Solving the plan")
+            return solve_plan(grown, plan, self.settings, self.monitor, self.today, task)
         except NoRouteError:
             raise InputError(
                 f"With {listed(map(quoted, self.portfolio.names(plan)))} built, some trips have no route. "
                 "Leave out the closure that cuts them off, or add a road for them."
             ) from None
-        return measure(problem, plan, solution)
 
     def root(self, rules: Rules, halted: Halted) -> Branch:
         """All plans within the rules, with a first bound. Only Stop can cut the first round short."""

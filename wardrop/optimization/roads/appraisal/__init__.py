@@ -1,0 +1,1 @@
+"""What one plan is worth, in traffic and in money."""

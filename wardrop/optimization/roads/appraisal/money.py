@@ -1,0 +1,65 @@
+"""From savings in the modelled hour to present values."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import PchipInterpolator
+
+from wardrop.assignment.kernels.arrays import Floats
+from wardrop.optimization.roads.appraisal.model import AppraisalSettings
+
+MODELLED_YEARS = 4
+SCALE_WORDS = {r"billion|\bbn\b": 1e9, r"million|\bm\b|\bmn\b": 1e6, r"thousand|\bk\b": 1e3}
+# No road costs less than this in plain money, so smaller costs must be in millions.
+LEAST_PLAIN_COST = 10_000
+BENEFITS = ["time", "operating", "carbon"]
+
+
+class Traffic(NamedTuple):
+    """In the modelled hour. Emissions are in kg, and NaN where the study's units are not known."""
+
+    time: float
+    distance: float
+    co2: float
+    co: float
+
+
+def modelled_years(settings: AppraisalSettings) -> list[int]:
+    last = min(settings.year + settings.years - 1, settings.growth_years) if settings.growth else 0
+    return np.unique(np.linspace(settings.year, max(last, settings.year), MODELLED_YEARS).round()).astype(int).tolist()
+
+
+def cost_scale(settings: AppraisalSettings, cost_unit: str, costs: Floats) -> tuple[float, bool]:
+    """The money in one unit of project cost, and whether that is a guess."""
+    named = next((scale for words, scale in SCALE_WORDS.items() if re.search(words, cost_unit.casefold())), None)
+    if known := settings.cost_scale or named:
+        return known, False
+    return (1e6 if costs.max() < LEAST_PLAIN_COST else 1.0), True
+
+
+def cash_flows(settings: AppraisalSettings, cost: float, scale: float, savings: dict[int, Traffic]) -> pd.DataFrame:
+    """One row a year from now, in the projects' cost unit. `savings` are in vehicle-minutes, vehicle-km and kg."""
+    year = np.arange(settings.year + settings.years)
+    is_open, known = year >= settings.year, np.array(list(savings))
+    values = np.nan_to_num(np.array(list(savings.values())))
+    between = PchipInterpolator(known, values)(year.clip(known[0], known[-1])) if known.size > 1 else values
+    time, distance, co2, _ = (between * is_open[:, None] * settings.annualisation / scale).T
+    flows = pd.DataFrame(
+        {
+            "year": year,
+            "building": np.where(is_open, 0.0, cost / settings.year),
+            "upkeep": is_open * settings.upkeep * cost,
+            "time": time / 60 * settings.value_of_time,
+            "operating": distance * settings.operating_cost,
+            "carbon": co2 / 1000 * settings.carbon_price,
+            "discount": (1 + settings.discount_rate) ** -year.astype(float),
+        }
+    )
+    net = flows[BENEFITS].sum(axis=1) - flows["building"] - flows["upkeep"]
+    return flows.assign(net=net, cumulative=(net * flows["discount"]).cumsum())
+
+
+def present_values(flows: pd.DataFrame) -> dict[str, float]:
+    return {name: float(flows[name] @ flows["discount"]) for name in (*BENEFITS, "building", "upkeep")}

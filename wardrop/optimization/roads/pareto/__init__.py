@@ -1,0 +1,1 @@
+"""Road design under uncertain demand (Bian, 2015)."""
