@@ -16,7 +16,7 @@ SIDES = (4, 126, 178, 251, 355)
 
 
 def growth() -> None:
-    heading("Format", "Links", "Seconds", "Peak memory (GB)", "µs a link", "kB a link")
+    heading("Format", "Links", "Seconds", "Peak memory (GB)", "µs a link")
     for kind in ("node ids", "centrelines", "OpenStreetMap"):
         runs = []
         for side in SIDES:
@@ -26,15 +26,8 @@ def growth() -> None:
                 runs.append(command("import", network, "-o", Path(name) / "study.gpkg"))
         # The smallest grid measures what starting the program costs.
         for run in runs[1:]:
-            links, seconds, memory = run.answer["links"], run.seconds, run.gigabytes
-            row(
-                kind,
-                links,
-                seconds,
-                memory,
-                1e6 * (seconds - runs[0].seconds) / links,
-                1e6 * (memory - runs[0].gigabytes) / links,
-            )
+            links = run.answer["links"]
+            row(kind, links, run.seconds, run.gigabytes, 1e6 * (run.seconds - runs[0].seconds) / links)
 
 
 def _layer(folder: Path, side: int, kind: str) -> Path:

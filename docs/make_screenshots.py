@@ -21,12 +21,12 @@ def save(widget: QWidget, name: str) -> None:
 
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
-    application, town = make_application(), wardrop.example_study("town")
-    window = MainWindow()
+    application, window = make_application(), MainWindow()
     window.resize(1366, 740)
     window.show()
-    for model in ("design",):
-        window.show_document(Document(town.with_result(wardrop.run(town, model))))
+    for example, model in (("town", "design"), ("nguyen-dupuis", "pareto")):
+        study = wardrop.example_study(example)
+        window.show_document(Document(study.with_result(wardrop.run(study, model))))
         save(window, model)
     application.quit()
 

@@ -13,7 +13,7 @@ from wardrop.assignment.road_graph import Links, RoadGraph
 from wardrop.assignment.skims import along_cheapest_routes
 from wardrop.progress import Monitor
 
-COMPILING = "Preparing the engine for this computer. This happens once, and takes about half a minute"
+COMPILING = "Preparing the engine for this computer. This happens once, and takes about a minute"
 
 
 def load_engine(monitor: Monitor) -> None:
