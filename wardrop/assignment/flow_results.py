@@ -38,6 +38,20 @@ FLOW_LAYER = Layer(
     side_by_side=True,
     tooltip=[column.name for column in FLOW_COLUMNS],
 )
+CHANGE_LAYER = Layer(
+    title="Change in traffic",
+    table="links",
+    classes=[
+        MapClass(label="Less traffic", color="less", value="less"),
+        MapClass(label="More traffic", color="more", value="more"),
+    ],
+    color_by="trend",
+    without={"road_class": CONNECTOR},
+    width=8,
+    width_by="flow_change",
+    side_by_side=True,
+    tooltip=["link_id", "name", "flow_before", "flow", "flow_change"],
+)
 
 
 def flow_map(title: str, *more_layers: Layer) -> MapView:

@@ -29,7 +29,7 @@ def solve_frank_wolfe(
     earlier_targets: list[Floats] = []
     step = 1.0
 
-    with OriginBlocks(graph, pairs, effort.threads) as blocks:
+    with OriginBlocks(pairs.origin_node.size, graph.head.size, effort.threads) as blocks:
 
         def all_or_nothing(flow: Floats) -> tuple[float, Floats]:
             total = update_costs(curves, flow, cost, slope)

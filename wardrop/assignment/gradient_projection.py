@@ -22,7 +22,7 @@ def solve_paths(
     flow = paths.arc_flow
     cost, slope, pair_cost = np.empty(flow.size), np.empty(flow.size), np.empty(pairs.trips.size)
 
-    with OriginBlocks(graph, pairs, effort.threads) as blocks:
+    with OriginBlocks(pairs.origin_node.size, graph.head.size, effort.threads) as blocks:
 
         def search(stored: Paths) -> tuple[float, NewPaths]:
             total = update_costs(curves, flow, cost, slope)

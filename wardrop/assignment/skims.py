@@ -16,7 +16,7 @@ def along_cheapest_routes(
     """One row for each measure of a link, summed along every pair's cheapest route. Infinite if it has none."""
     totals = np.empty((len(measures), pairs.trips.size))
     arc_measures = np.array([road_graph.arc_sum(measure) for measure in measures])
-    with OriginBlocks(road_graph.graph, pairs, threads) as blocks:
+    with OriginBlocks(pairs.origin_node.size, road_graph.graph.head.size, threads) as blocks:
         blocks.map(partial(skim, road_graph.graph, pairs, road_graph.arc_sum(link_cost), arc_measures, totals))
     return totals
 

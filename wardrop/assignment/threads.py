@@ -8,8 +8,6 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from wardrop.assignment.kernels.arrays import Graph, Pairs
-
 Outcome = TypeVar("Outcome")
 
 # Below this many origins × arcs, handing work to a thread costs more than it saves.
@@ -25,10 +23,9 @@ def thread_count(requested: int | None) -> int:
 
 
 class OriginBlocks:
-    def __init__(self, graph: Graph, pairs: Pairs, threads: int) -> None:
-        origins = pairs.origin_node.size
-        threads = 1 if origins * graph.head.size < SMALL_WORK else threads
-        count = threads * (1 + origins * graph.head.size // (BLOCK_WORK * threads))
+    def __init__(self, origins: int, arcs: int, threads: int) -> None:
+        threads = 1 if origins * arcs < SMALL_WORK else threads
+        count = threads * (1 + origins * arcs // (BLOCK_WORK * threads))
         self._blocks = list(pairwise(np.linspace(0, origins, count + 1).astype(int).tolist()))
         self._pool = ThreadPoolExecutor(threads) if threads > 1 else None
 

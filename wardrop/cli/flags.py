@@ -1,6 +1,7 @@
 """Command-line flags, made from the description of settings."""
 
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any
 
 import click
@@ -38,8 +39,10 @@ def _option(info: SettingInfo) -> click.Option:
         )
     if info.type is bool:
         return click.Option([f"{info.flag}/--no-{info.flag[2:]}"], help=text)
+    if info.item is float:
+        return click.Option([info.flag], metavar="N[,N...]", help=text)
     if info.type is tuple:
-        form = ",".join(info.choices) or "NAME"
+        form = ",".join(info.choices) or ("FILE" if info.item is Path else "NAME")
         return click.Option(
             [info.flag], multiple=True, metavar=form, help=text, callback=_items if info.choices else None
         )

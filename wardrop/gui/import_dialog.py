@@ -24,7 +24,11 @@ from wardrop.reporting.study_maps import IMPORT_MAP
 from wardrop.wording import counted
 
 LABELS = {info.name: info.label for info in describe(ImportOptions)}
-ADDITIONS = [*(info.name for info in describe(ImportOptions) if info.type is Path), "generate_zones", "merge_zones"]
+ADDITIONS = [
+    *(info.name for info in describe(ImportOptions) if Path in (info.type, info.item)),
+    "generate_zones",
+    "merge_zones",
+]
 PAUSE_MS = 150
 
 

@@ -85,7 +85,7 @@ class ModelRunner(QWidget):
 
     def _names(self, study: Study) -> dict[str, list[str]]:
         named = (info for info in describe(self.model.settings) if info.names_in)
-        return {info.name: list(study.tables[info.names_in].iloc[:, 0].unique()) for info in named}
+        return {info.name: study.candidates(info.names_in) for info in named}
 
     def _edited(self, name: str) -> None:
         # Run reports a wrong value. Until then, it is just not stored.

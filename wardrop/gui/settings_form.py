@@ -34,7 +34,7 @@ class TextField(Field):
         self.control.setPlaceholderText(info.blank)
         self.control.editingFinished.connect(self._finished)
         self.setLayout(row(self.control))
-        if info.type is Path:
+        if Path in (info.type, info.item):
             self.layout().addWidget(button("…", self._browse, tip=f"Choose the file for {info.label}"))
 
     def value(self) -> Any:
@@ -55,6 +55,24 @@ class TextField(Field):
         if path := file_dialogs.file_to_open(self, self.info.label, file_dialogs.DATA_FILES):
             self.set_value(path)
             self.edited.emit()
+
+
+class NumbersField(TextField):
+    """The settings themselves split the text into numbers."""
+
+    def set_value(self, value: Any) -> None:
+        self.control.setText(", ".join(f"{one:.12g}" for one in value or ()))
+
+
+class FilesField(TextField):
+    """Each file that is chosen joins the list."""
+
+    def value(self) -> list[str] | None:
+        return [name.strip(' "') for name in self.control.text().split(";") if name.strip()] or None
+
+    def set_value(self, value: Any) -> None:
+        files = [*(self.value() or ()), str(value)] if isinstance(value, Path) else map(str, value or ())
+        self.control.setText("; ".join(dict.fromkeys(files)))
 
 
 class ChoiceField(Field):
@@ -180,5 +198,5 @@ def form_layout() -> QFormLayout:
 
 def _field(info: SettingInfo) -> Field:
     if info.type is tuple:
-        return SeveralField(info.choices)
+        return SeveralField(info.choices) if info.choices else (FilesField if info.item is Path else NumbersField)(info)
     return SwitchField(info) if info.type is bool else ChoiceField(info) if info.choices else TextField(info)

@@ -23,6 +23,7 @@ from wardrop.network.readers.project_table import read_projects
 from wardrop.network.readers.tntp import is_tntp, read_tntp_network
 from wardrop.network.study import Study, StudyInfo
 from wardrop.network.study_file import is_study, open_study
+from wardrop.network.transit.importing import with_transit
 from wardrop.network.validation import validate
 from wardrop.network.zone_import import with_zones_and_demand
 from wardrop.progress import Monitor
@@ -54,6 +55,7 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
     if options.counts:
         job.findings.forget("counts", "far counts", "empty counts")
         study = study.with_table("counts", read_counts(options.counts, study, job))
+    study = with_transit(study, job)
     check_choices_were_used(job)
     job.monitor.step("Checking the network")
     validate(study)

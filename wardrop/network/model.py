@@ -3,9 +3,11 @@
 import datetime
 import difflib
 import pkgutil
+import re
 import types
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
@@ -32,12 +34,25 @@ class Settings(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _one_is_a_list(cls, value: Any, info: ValidationInfo) -> Any:
-        """One name will do for a list of names; a list of fixed choices may be written with commas."""
+        """One value will do for a list. Numbers and fixed choices may be written with commas."""
         field = cls.model_fields[str(info.field_name)]
-        if get_origin(field.annotation) is not tuple or not isinstance(value, str):
+        if get_origin(field.annotation) is not tuple or not isinstance(value, str | int | float | Path):
             return value
+        if not isinstance(value, str):
+            return (value,)
+        if get_args(field.annotation)[0] is float:
+            return _split_numbers(value)
         extra: Any = field.json_schema_extra
         return tuple(map(str.strip, value.split(","))) if extra["choices"] else (value,)
+
+
+def _split_numbers(text: str) -> tuple[str, ...]:
+    """With semicolons between the numbers, a comma is a decimal mark."""
+    words = [word.replace(",", ".") for word in text.split(";")] if ";" in text else re.split(r"[,\s]+", text)
+    words = [word.strip() for word in words if word.strip()]
+    if any(re.match(r"0[0-9]", word) for word in words) or re.search(r";.*,[0-9]{3}\b|[1-9],[0-9]{3}\b.*;", text):
+        raise ValueError("it must be plain numbers with no thousands separators")
+    return tuple(words)
 
 
 AnySettings = TypeVar("AnySettings", bound=Settings)
@@ -58,7 +73,7 @@ def setting(
 ) -> Any:
     """Declare a setting. `blank` says what leaving it empty means; `limits` are pydantic's ge, gt and le.
 
-    `names_in` is a table of the study whose first column holds the choices.
+    `names_in` is a table of the study whose candidates are the choices.
     """
     extra = {"unit": unit, "blank": blank, "choices": dict(choices or {}), "names_in": names_in}
     extra |= {"advanced": advanced, "scope": scope}  # type: ignore[dict-item]
@@ -67,10 +82,11 @@ def setting(
 
 @dataclass(frozen=True)
 class SettingInfo:
-    """A setting as forms and flags need it."""
+    """A setting as forms and flags need it. If its type is tuple, `item` is that of its entries."""
 
     name: str
     type: Any
+    item: Any
     default: Any
     label: str
     help: str
@@ -89,6 +105,8 @@ class SettingInfo:
         """The flag that sets this value."""
         if isinstance(value, bool):
             return [self.flag if value else f"--no-{self.flag[2:]}"]
+        if self.item is float:
+            return [self.flag, ",".join(f"{one:.12g}" for one in value)]
         values = value if isinstance(value, list | tuple) else [value]
         return [word for one in values for word in (self.flag, f"{one:.12g}" if isinstance(one, float) else str(one))]
 
@@ -97,6 +115,8 @@ class SettingInfo:
             return self.blank
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if self.item is float:
+            return "; ".join(map(number, value)) or self.blank
         if isinstance(value, list | tuple | dict):
             return ", ".join(self.choices.get(one, str(one)) for one in value) or self.blank
         return number(value) if isinstance(value, int | float) else self.choices.get(value, str(value))
@@ -109,10 +129,11 @@ def describe(settings: type[Settings]) -> list[SettingInfo]:
         kind: Any = field.annotation
         if get_origin(kind) in (Union, types.UnionType):
             kind = get_args(kind)[0]
+        item = get_args(kind)[0] if get_origin(kind) is tuple else None
         kind = str if get_origin(kind) is Literal else get_origin(kind) or kind
         extra: Any = field.json_schema_extra
         default = None if field.is_required() else field.default
-        infos.append(SettingInfo(name, kind, default, field.title or name, field.description or "", **extra))
+        infos.append(SettingInfo(name, kind, item, default, field.title or name, field.description or "", **extra))
     return sorted(infos, key=lambda info: (info.advanced, not info.names_in))
 
 

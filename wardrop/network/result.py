@@ -92,14 +92,17 @@ class MapView(BaseModel, frozen=True):
 
 
 class Chart(BaseModel, frozen=True):
-    """With `frame_by`, that column names the map frame that a click on each point shows."""
+    """With `frame_by`, that column names the map frame that a click on each point shows.
+
+    A Gantt chart's table has a row for each name in `x` and each "year", with what is spent and whether it "is_open".
+    """
 
     title: str
     table: str
     x: Column
     series: list[Column]
     y_label: str
-    kind: Literal["line", "steps", "scatter", "bars"] = "line"
+    kind: Literal["line", "steps", "scatter", "bars", "gantt"] = "line"
     log_y: bool = False
     diagonal: bool = False
     in_annex: bool = False

@@ -57,6 +57,8 @@ ZONE_PAIR = (text_column("origin", "Origin"), text_column("destination", "Destin
 COST = Column(name="cost", label="Cost", unit="{cost}")
 PROJECT = text_column("project", "Project")
 TRIPS = Column(name="trips", label="Trips", unit="veh/h")
+LINE = text_column("line", "Line")
+STATION = text_column("station", "Station")
 
 SCHEMAS = {
     "nodes": TableSchema("Nodes", (text_column("node_id", "Node"),)),
@@ -112,6 +114,39 @@ SCHEMAS = {
             text_column("link_id", "Link"),
             Column(name="count", label="Counted", unit="veh/h", digits=0),
         ),
+    ),
+    "lines": TableSchema(
+        "Transit lines",
+        (
+            LINE,
+            Column(name="existing", label="Runs today", kind="flag"),
+            Column(name="two_way", label="Both directions", kind="flag"),
+            Column(name="headway", label="Headway", unit="min"),
+            Column(name="speed", label="Speed between stations", unit="km/h"),
+            Column(name="dwell", label="Dwell", unit="s"),
+            Column(name="capacity", label="Places a bus", digits=0),
+            Column(name="seats", label="Seats a bus", digits=0),
+            COST,
+            Column(name="build_years", label="Least building time", unit="years"),
+            Column(name="takes_lane", label="Takes a lane", kind="flag"),
+            text_column("excludes", "Excludes"),
+            Column(name="brt", label="Is BRT", kind="flag"),
+            text_column("feed", "GTFS feed"),
+        ),
+    ),
+    "stations": TableSchema(
+        "Stations",
+        (
+            LINE,
+            Column(name="order", label="Order", digits=0),
+            STATION,
+            Column(name="minutes", label="Timetable", unit="min from the start", digits=1),
+            Column(name="no_boarding", label="No boarding", kind="flag"),
+            Column(name="no_alighting", label="No alighting", kind="flag"),
+        ),
+    ),
+    "transit_demand": TableSchema(
+        "Transit demand", (*ZONE_PAIR, Column(name="trips", label="Trips", unit="persons/h")), spatial=False
     ),
     "backdrop": TableSchema("Reference layers", (text_column("layer", "Layer"), text_column("name", "Name"))),
 }

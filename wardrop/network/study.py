@@ -123,6 +123,14 @@ class Study:
         return self.table("projects")
 
     @property
+    def lines(self) -> gpd.GeoDataFrame:
+        return self.table("lines")
+
+    @property
+    def stations(self) -> gpd.GeoDataFrame:
+        return self.table("stations")
+
+    @property
     def crs(self) -> Any:
         return self.tables["links"].crs
 
@@ -133,7 +141,13 @@ class Study:
             "zones": len(self.tables["zones"]),
             "trips": float(self.tables["demand"]["trips"].sum()),
             "projects": int(self.tables["projects"]["project"].nunique()),
+            **({"lines": len(self.tables["lines"])} if len(self.tables["lines"]) else {}),
         }
+
+    def candidates(self, table: str) -> list[str]:
+        """The names of the projects or lines that could be built."""
+        rows = self.tables[table]
+        return list((rows[~rows["existing"]] if table == "lines" else rows).iloc[:, 0].unique())
 
     def with_table(self, name: str, table: pd.DataFrame) -> "Study":
         if name not in SCHEMAS:
@@ -189,7 +203,7 @@ class Study:
         return [name for name, mark in result.inputs.items() if self.fingerprint(name) != mark]
 
     def out_of_date_notice(self, result: Result) -> str:
-        changed = self.changed_inputs(result)
+        changed = [name.replace("_", " ") for name in self.changed_inputs(result)]
         return f"Out of date: the {listed(changed)} changed after this run. Run it again." if changed else ""
 
 

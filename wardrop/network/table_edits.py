@@ -21,6 +21,8 @@ FIXED = {
     "zones": ("zone_id", "node_id"),
     "projects": ("project", "from_node", "to_node", "link_id", "action"),
     "counts": ("link_id",),
+    "lines": ("line",),
+    "stations": ("line", "order"),
 }
 
 

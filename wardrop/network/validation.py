@@ -34,6 +34,35 @@ def validate(study: Study) -> None:
             _refuse(name, table, column, ~table[column].between(0, np.inf, "left"), "Type a number, 0 or more")
     _refuse("links", links, "capacity", ~(links["capacity"] > 0), "Type a number above 0")
     _refuse("links", links, "beta", links["beta"] > MAX_BETA, f"Type a number up to {MAX_BETA:g}")
+    _validate_transit(study)
+
+
+def _validate_transit(study: Study) -> None:
+    lines, stations, demand = study.lines, study.stations, study.table("transit_demand")
+
+    def refuse(column: str, wrong: pd.Series | np.ndarray, cure: str) -> None:
+        _refuse("lines", lines, column, wrong, cure)
+
+    refuse("line", (lines["line"] == "") | lines["line"].duplicated(), "Give each line a name of its own")
+    refuse("line", (lines.geom_type != "LineString") | lines.is_empty, "Give it one unbroken line as its shape")
+    for column in ("headway", "capacity"):
+        refuse(column, ~lines[column].between(0, np.inf, "neither"), "Type a number above 0")
+    timetabled = lines["speed"].isna() & (lines["line"].map(stations.groupby("line")["minutes"].count()) > 1)
+    refuse("speed", ~lines["speed"].between(0, np.inf, "neither") & ~timetabled, "Type a number above 0")
+    for column, needed in (("dwell", ~timetabled), ("seats", True), ("cost", False)):
+        wrong = ~lines[column].between(0, np.inf, "left") & (lines[column].notna() | needed)
+        refuse(column, wrong, "Type a number, 0 or more")
+    refuse("seats", lines["seats"] > lines["capacity"], "Type no more than the places a bus")
+    refuse("build_years", ~lines["existing"] & ~lines["build_years"].between(0, 100), "Type a number from 0 to 100")
+    _refuse("stations", stations, "line", ~stations["line"].isin(lines["line"]), "Use a name from the lines table")
+    _refuse("stations", stations, "station", (stations.geom_type != "Point") | stations.is_empty, "Give it a place")
+    timed = stations.dropna(subset="minutes").sort_values("order", kind="stable")
+    backwards = stations.index.isin(timed.index[timed.groupby("line")["minutes"].diff() < 0])
+    _refuse("stations", stations, "minutes", backwards, "Type no less than at the station before")
+    for end in ("origin", "destination"):
+        unknown = positions(study.zones["zone_id"], demand[end]) < 0
+        _refuse("transit demand", demand, end, unknown, "Use an id from the zones table")
+    _refuse("transit demand", demand, "trips", ~demand["trips"].between(0, np.inf, "left"), "Type a number, 0 or more")
 
 
 def positions(known: pd.Series, wanted: pd.Series) -> np.ndarray:

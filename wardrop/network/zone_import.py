@@ -26,7 +26,10 @@ ZONE_KINDS = (
     "long connectors",
     "zones beyond reach",
 )
-DEMAND_KINDS = ("demand", "duplicate pairs", "square table", "zone lookup", "empty trips")
+DEMAND_KINDS = {
+    "demand": ("demand", "duplicate pairs", "square table", "zone lookup", "empty trips"),
+    "transit_demand": ("transit_demand",),
+}
 
 
 def with_zones_and_demand(study: Study, own_zones: pd.DataFrame | None, job: ImportJob) -> Study:
@@ -39,12 +42,13 @@ def with_zones_and_demand(study: Study, own_zones: pd.DataFrame | None, job: Imp
         job.findings.forget(*ZONE_KINDS, "through traffic")
         study = without_connectors(study)
         zones, centres = (read_zones(options.zones, study, job), None) if options.zones else _generated(study, job)
-    demand, zones = _demand(study, zones, job)
+    trips, zones = _trip_tables(study, zones, job)
     if zones is None:
         if options.merge_zones:
             raise InputError("There are no zones to merge (--merge-zones). Give a zones file or a trip table too.")
         return study
-    study = study.with_table("demand", demand)
+    for name, table in trips.items():
+        study = study.with_table(name, table)
     if "node_id" in zones:
         study = study.with_table("zones", zones)
         at_nodes = study.nodes.geometry.iloc[zone_nodes(study)].reset_index(drop=True)
@@ -80,45 +84,43 @@ def _generated(study: Study, job: ImportJob) -> tuple[gpd.GeoDataFrame, Points]:
     return zones, centres
 
 
-def _demand(study: Study, zones: pd.DataFrame | None, job: ImportJob) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    path, node_ids, demand = job.options.demand, study.nodes["node_id"], study.demand
-    if path is None:
-        is_rezoned = (
-            job.options.generate_zones
-            or zones is None
-            or not demand[["origin", "destination"]].stack().isin(zones["zone_id"]).all()
-        )
-        if len(demand) and is_rezoned:
-            job.findings.forget(*DEMAND_KINDS)
-            text = (
-                f"The study's {number(demand['trips'].sum())} trips were between the old zones. Load or make new ones."
-            )
-            job.findings.add("dropped", "demand", text)
-            return demand.iloc[:0], zones
-        return demand, zones
-    job.findings.forget(*DEMAND_KINDS)
+def _trip_tables(
+    study: Study, zones: pd.DataFrame | None, job: ImportJob
+) -> tuple[dict[str, pd.DataFrame], pd.DataFrame | None]:
+    node_ids, tables, named = study.nodes["node_id"], {}, []
     ids, noun = (node_ids, "a node of the network") if zones is None else (zones["zone_id"], "a zone")
-    demand, named = read_demand(path, ids, noun, job)
-    if zones is None:
-        ids = node_ids[node_ids.isin(named)]
+    for name, kinds in DEMAND_KINDS.items():
+        table = tables[name] = study.table(name)
+        is_rezoned = job.options.generate_zones or not table[["origin", "destination"]].stack().isin(ids).all()
+        if path := getattr(job.options, name):
+            job.findings.forget(*kinds)
+            tables[name], in_file = read_demand(path, ids, noun, job, name)
+            named.append(in_file)
+        elif len(table) and (is_rezoned or zones is None):
+            job.findings.forget(*kinds)
+            trips = f"{number(table['trips'].sum())} {'trips' if name == 'demand' else 'transit trips'}"
+            job.findings.add("dropped", name, f"The study's {trips} were between the old zones. Load or make new ones.")
+            tables[name] = table.iloc[:0]
+    if zones is None and named:
+        ids = node_ids[node_ids.isin(pd.concat(named))]
         zones = pd.DataFrame({"zone_id": ids, "node_id": ids})
-    return demand, zones
+    return tables, zones
 
 
 def _merged(
     study: Study, zones: gpd.GeoDataFrame, centres: Points, job: ImportJob
 ) -> tuple[Study, gpd.GeoDataFrame, Points]:
     merged, centres, new_ids = merge_zones(zones, centres, int(job.options.merge_zones or 0))
-    demand = study.demand.assign(**{end: study.demand[end].map(new_ids) for end in ("origin", "destination")})
+    for name in DEMAND_KINDS:
+        table = study.table(name)
+        table = table.assign(**{end: table[end].map(new_ids) for end in ("origin", "destination")})
+        study = study.with_table(name, table.groupby(["origin", "destination"], as_index=False)["trips"].sum())
+    demand = study.demand
     within = demand.loc[demand["origin"] == demand["destination"], "trips"].sum()
     text = f"{len(zones):,} zones were merged into {len(merged):,}, keeping their totals."
     text += f" {number(within)} trips now stay within a zone." if within else ""
     job.findings.add("repaired", "merged zones", text, len(zones))
-    return (
-        study.with_table("demand", demand.groupby(["origin", "destination"], as_index=False)["trips"].sum()),
-        merged,
-        centres,
-    )
+    return study, merged, centres
 
 
 def _with_through_traffic(study: Study, job: ImportJob, *, decided: bool) -> Study:

@@ -69,3 +69,7 @@ def open_executor(context: Any, threads: int, scheduler: str | None, monitor: Mo
 def scheduler_setting() -> Any:
     text = "The address of a cluster that tries the plans, such as tcp://10.0.0.5:8786."
     return setting(None, "Dask scheduler", text, blank="this computer", scope="run", advanced=True)
+
+
+def time_limit_setting(outcome: str, seconds: float = 240) -> Any:
+    return setting(seconds, "Time limit", f"Stop then, with {outcome}. 0 is no limit.", unit="s", ge=0)

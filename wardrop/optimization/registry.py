@@ -2,9 +2,13 @@
 
 from wardrop.assignment.demand.model import DEMAND
 from wardrop.assignment.model import ASSIGN
+from wardrop.assignment.transit.model import TRANSIT
 from wardrop.network.model import Model
+from wardrop.optimization.brt.model import BRT
 from wardrop.optimization.roads.appraisal.model import APPRAISE
 from wardrop.optimization.roads.model import DESIGN, SUGGEST, SWEEP
 from wardrop.optimization.roads.pareto.model import PARETO
 
-MODELS: dict[str, Model] = {model.name: model for model in (DEMAND, ASSIGN, SUGGEST, DESIGN, SWEEP, PARETO, APPRAISE)}
+MODELS: dict[str, Model] = {
+    model.name: model for model in (DEMAND, ASSIGN, SUGGEST, DESIGN, SWEEP, PARETO, APPRAISE, TRANSIT, BRT)
+}

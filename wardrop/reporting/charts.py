@@ -1,6 +1,7 @@
 """Charts, for the window and for reports."""
 
 import textwrap
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from wardrop.network.result import Chart
 from wardrop.reporting.figures import house_style
-from wardrop.reporting.palette import MUTED, SERIES
+from wardrop.reporting.palette import COLORS, MUTED, SERIES
+from wardrop.wording import number
 
 MOST_BARS = 25
 PLAIN = FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}")
@@ -18,6 +20,8 @@ PLAIN = FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}")
 
 def chart_figure(chart: Chart, data: pd.DataFrame, width: float = 6.9) -> Figure:
     height = 0.9 + 0.3 * min(len(data), MOST_BARS) if chart.kind == "bars" else 2.7
+    if chart.kind == "gantt":
+        height = 1.2 + 0.28 * data[chart.x.name].nunique()
     figure = Figure((width, max(height, 1.8)), layout="constrained")
     draw_chart(figure, chart, data)
     return figure
@@ -27,7 +31,7 @@ def draw_chart(figure: Figure, chart: Chart, data: pd.DataFrame) -> Axes:
     with house_style():
         figure.clear()
         axes = figure.add_subplot()
-        (_bars if chart.kind == "bars" else _points)(axes, chart, data)
+        {"bars": _bars, "gantt": _gantt}.get(chart.kind, _points)(axes, chart, data)
         if len(chart.series) > 1:
             figure.legend(loc="outside upper left", ncols=min(len(chart.series), 2 if figure.get_figwidth() < 5 else 4))
     return axes
@@ -65,13 +69,36 @@ def _bars(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
     for index, (series, color) in enumerate(zip(chart.series, SERIES, strict=False)):
         places = np.arange(len(data)) - 0.4 + thickness * (index + 0.5)
         axes.barh(places, data[series.name], thickness, color=color, label=series.label)
-    names = [name if len(name) <= 34 else name[:33] + "…" for name in data[chart.x.name].astype(str)]
-    axes.set_yticks(np.arange(len(data)), names)
+    axes.set_yticks(np.arange(len(data)), _shortened(data[chart.x.name], 34))
     axes.set(xlabel=chart.y_label, ylim=(len(data) - 0.4, -0.6))
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(PLAIN)
     axes.axvline(0, color=MUTED, linewidth=0.8)
     axes.grid(axis="x")
+
+
+def _gantt(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
+    place, names = pd.factorize(data[chart.x.name])
+    year, spent, is_open = data["year"].to_numpy(), data[chart.series[0].name].to_numpy(float), data["is_open"]
+    building, is_narrow = ~np.isnan(spent), axes.figure.get_figwidth() < 5  # type: ignore[union-attr]
+    axes.barh(place[is_open], 1, 0.22, year[is_open] - 0.5, color=COLORS["chosen"], label="In service")
+    axes.barh(place[building], 1, 0.72, year[building] - 0.5, color=COLORS["busy"], ec="white", label=chart.y_label)
+    opens = data[is_open].drop_duplicates(chart.x.name)
+    axes.scatter(opens["year"] + 0.5, place[opens.index], 30, COLORS["chosen"], marker="D", zorder=3, label="Opens")
+    totals = data.groupby("year")[chart.series[0].name].sum(min_count=1).dropna()
+    cells = [*zip(year[building], place[building], spent[building], strict=True)]
+    for x, y, amount in [*cells, *((x, len(names), total) for x, total in totals.items())]:
+        text = number(amount, 0 if is_narrow or totals.max() >= 1000 else 1)
+        axes.text(x, y, text, ha="center", va="center", size=7.5, weight="bold" if y == len(names) else "normal")
+    axes.set_yticks(np.arange(len(names) + 1), [*_shortened(names, 14 if is_narrow else 34), "All lines"])
+    axes.xaxis.set_major_locator(MaxNLocator(min(year.max() + 1, 16), integer=True))
+    axes.set(xlabel="Year", xlim=(0.5, year.max() + 0.65), ylim=(len(names) + 0.6, -0.6))
+    axes.tick_params(length=0)
+    axes.figure.legend(loc="outside upper left", ncols=3, columnspacing=1, handlelength=1.2)
+
+
+def _shortened(names: Iterable[object], most: int) -> list[str]:
+    return [name if len(name) <= most else name[: most - 1] + "…" for name in map(str, names)]
 
 
 def _wrapped(label: str) -> str:

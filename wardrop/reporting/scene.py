@@ -16,7 +16,7 @@ from wardrop.reporting.cells import cell_text
 from wardrop.reporting.palette import COLORS, SOLID
 from wardrop.reporting.plane import Bounds, Plane, round_down
 from wardrop.reporting.shapes import Runs, Shapes
-from wardrop.reporting.study_maps import base_layers, study_table
+from wardrop.reporting.study_maps import DERIVED, base_layers, study_table
 from wardrop.wording import number
 
 THINNEST, SMALLEST_DOT, CASING, GAP = 0.75, 5.0, 3.0, 0.3
@@ -167,7 +167,8 @@ class Cartographer:
 
     def _drawing(self, study: Study, result: Result | None, layer: Layer, frame: str, *, is_base: bool) -> Drawing:
         own = result.tables.get(layer.table) if result else None
-        source: object = own or study.tables.get(layer.table, study.tables)
+        # A derived table may change with any of the study's.
+        source: object = own or (study.tables if layer.table in DERIVED else study.tables[layer.table])
         key = (own is None, layer.table)
         kept = self._kept.get(key)
         if kept is None or kept[0] is not source:

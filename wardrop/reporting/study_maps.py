@@ -9,6 +9,7 @@ from wardrop.network.schema import CONNECTOR, COST, PROJECT, SCHEMAS
 from wardrop.network.study import Study
 
 RANK = "_rank"
+DERIVED = ("project_list", "zone_trips", "stations")
 RANKS = {
     "major road": ("motorway", "motorway_link", "trunk", "trunk_link"),
     "main road": ("primary", "primary_link", "secondary", "secondary_link", "other"),
@@ -69,14 +70,38 @@ ZONE_TRIPS = Layer(
     width_by="leaving",
     tooltip=["zone_id", "leaving", "arriving"],
 )
+LINES = Layer(
+    title="Transit lines",
+    table="lines",
+    classes=[
+        MapClass(label="Runs today", color="kind 6", value="existing", width=2),
+        MapClass(label="Candidate BRT line", color="candidate", value="candidate", labelled=True),
+    ],
+    color_by=RANK,
+    width=4,
+    label_by="line",
+    tooltip=["line", "headway", "speed", "cost"],
+)
+STATIONS = Layer(
+    title="Stations",
+    table="stations",
+    classes=[
+        MapClass(label="Of a line today", color="kind 1", value="existing", width=4),
+        MapClass(label="Of a candidate", color="kind 7", value="candidate"),
+    ],
+    color_by=RANK,
+    width=8,
+    tooltip=["station", "line", "order"],
+)
 
 NETWORK_MAP = MapView(name="network", title="Road network", layers=[CONNECTORS, NODES])
 DEMAND_MAP = MapView(
     name="demand", title="Zones and demand", layers=[ZONES.model_copy(update={"visible": True}), CONNECTORS, ZONE_TRIPS]
 )
 PROJECTS_MAP = MapView(name="projects", title="Candidate projects", layers=[CANDIDATES, NODES])
-IMPORT_MAP = MapView(name="import", title="Preview", layers=[DEMAND_MAP.layers[0], CANDIDATES])
-STUDY_MAPS = [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP]
+LINES_MAP = MapView(name="lines", title="Transit lines", layers=[LINES, STATIONS])
+IMPORT_MAP = MapView(name="import", title="Preview", layers=[DEMAND_MAP.layers[0], LINES, CANDIDATES])
+STUDY_MAPS = [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP, LINES_MAP]
 
 
 def base_layers(study: Study) -> list[Layer]:
@@ -106,6 +131,9 @@ def study_table(study: Study, name: str) -> Table:
     if name == "links":
         ranks = {key: rank for rank, keys in RANKS.items() for key in keys}
         data[RANK] = class_keys(data["road_class"], default_road_classes()).map(ranks).fillna("minor road")
+    if name in ("lines", "stations"):
+        is_candidate = data["line"].isin(study.candidates("lines"))
+        data[RANK] = is_candidate.map({True: "candidate", False: "existing"})
     return Table(title=SCHEMAS[name].title, columns=study.info.columns(SCHEMAS[name].columns), data=data)
 
 

@@ -4,10 +4,11 @@ from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.tools import SelectTool
 from wardrop.gui.steps.road_projects import RoadProjects
 from wardrop.gui.steps.step import Step
+from wardrop.gui.steps.transit_lines import TransitLines
 from wardrop.gui.widgets import column, combo
 from wardrop.gui.workspace import Workspace
 
-PAGES: tuple[type[Step], ...] = (RoadProjects,)
+PAGES: tuple[type[Step], ...] = (RoadProjects, TransitLines)
 
 
 class ProjectsStep(Step):

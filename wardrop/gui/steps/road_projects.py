@@ -37,7 +37,7 @@ FIELDS = {
 
 
 class RoadProjects(Step):
-    title = "Roads"
+    title = "Road projects"
 
     def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
         super().__init__(workspace, canvas)

@@ -8,6 +8,7 @@ from wardrop.gui.steps.step import Step
 from wardrop.gui.widgets import column
 from wardrop.gui.workspace import Workspace
 from wardrop.optimization.registry import MODELS
+from wardrop.reporting.study_maps import LINES_MAP
 
 
 class RunStep(Step):
@@ -22,7 +23,10 @@ class RunStep(Step):
 
     def enter(self) -> None:
         if not self._was_chosen and self.workspace.job is None:
-            self.runner.choose("design" if len(self.workspace.study.projects) else "assign")
+            study = self.workspace.study
+            for_lines = "brt" if study.candidates("lines") else "transit" if len(study.lines) else "assign"
+            has_roads_in_mind = len(study.projects) and not (self.workspace.view is LINES_MAP and len(study.lines))
+            self.runner.choose("design" if has_roads_in_mind else for_lines)
 
     def prepare(self, model: str, values: Mapping[str, object]) -> None:
         if self.workspace.job is None:

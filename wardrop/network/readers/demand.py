@@ -23,13 +23,15 @@ DEMAND_ROLES = (
         "d dest to tozone dzone dzoneid desttaz dtaz destinationzone destinationid j",
         True,
     ),
-    Role("trips", "Trips", "demand volume flow vehicles total value count od trip", True),
+    Role("trips", "Trips", "demand volume flow vehicles total value count od trip passengers persons", True),
 )
 
 
-def read_demand(path: Path, zone_ids: pd.Series, noun: str, job: ImportJob) -> tuple[pd.DataFrame, pd.Series]:
+def read_demand(
+    path: Path, zone_ids: pd.Series, noun: str, job: ImportJob, file: str = "demand"
+) -> tuple[pd.DataFrame, pd.Series]:
     """Pairs that have trips, and every zone id that the file names. `noun` says what the ids must be."""
-    source = _pairs(path, zone_ids, job)
+    source = _pairs(path, file, zone_ids, job)
     if not len(source):
         raise InputError(f"{path.name}: it holds no trips. Choose the file with the trip table.")
     cure = "Correct the id, or remove the row."
@@ -47,19 +49,19 @@ def read_demand(path: Path, zone_ids: pd.Series, noun: str, job: ImportJob) -> t
         demand = demand.groupby(["origin", "destination"], sort=False, as_index=False).sum()
     scale = job.options.demand_scale
     text = f"{path.name}: {number(demand['trips'].sum())} trips between {counted(len(named), 'zone')}"
-    job.findings.add("read", "demand", text + ("." if scale == 1 else f", then multiplied by {scale:g}."))
+    job.findings.add("read", file, text + ("." if scale == 1 else f", then multiplied by {scale:g}."))
     return demand[demand["trips"] > 0].assign(trips=lambda kept: kept["trips"] * scale), named
 
 
-def _pairs(path: Path, zone_ids: pd.Series, job: ImportJob) -> Source:
+def _pairs(path: Path, file: str, zone_ids: pd.Series, job: ImportJob) -> Source:
     if is_tntp(path):
         return read_tntp_trips(path, job)
     if path.suffix.lower() == ".omx":
-        return read_omx(path, zone_ids, job)
-    source = read_cells(path, "demand", DEMAND_ROLES, job)
-    is_long = len(guess(source.cells.columns, DEMAND_ROLES)) > 1 or chosen_fields(job, "demand", DEMAND_ROLES)
+        return read_omx(path, file, zone_ids, job)
+    source = read_cells(path, file, DEMAND_ROLES, job)
+    is_long = len(guess(source.cells.columns, DEMAND_ROLES)) > 1 or chosen_fields(job, file, DEMAND_ROLES)
     if not is_long and is_square(source, zone_ids):
         return from_square(source)
-    assign_fields(source, "demand", DEMAND_ROLES)
+    assign_fields(source, file, DEMAND_ROLES)
     report_fields(source)
     return source.without_totals("origin", "destination")

@@ -24,7 +24,7 @@ def single_lines(source: Source, *, keep_whole: bool) -> Source:
     kinds = shapely.get_type_id(lines)
     wrong = ~np.isin(kinds, [-1, LINE, MULTI_LINE])
     if wrong.all():
-        raise InputError(f"{source.name}: it holds {lines[0].geom_type}s, not lines. Choose the road layer.")
+        raise InputError(f"{source.name}: it holds {lines[0].geom_type}s, not lines. Choose a layer of lines.")
     source.refuse(wrong, lambda row: f"it is a {lines[row].geom_type}, not a line. Remove it from the layer.")
     points, owner = shapely.get_coordinates(lines, return_index=True)
     broken = np.isin(np.arange(len(source)), owner[~np.isfinite(points).all(axis=1)])

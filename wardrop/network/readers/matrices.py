@@ -54,7 +54,7 @@ def from_square(table: Source) -> Source:
     return pairs
 
 
-def read_omx(path: Path, zone_ids: pd.Series, job: ImportJob) -> Source:
+def read_omx(path: Path, role: str, zone_ids: pd.Series, job: ImportJob) -> Source:
     import h5py
 
     require_file(path)
@@ -69,7 +69,7 @@ def read_omx(path: Path, zone_ids: pd.Series, job: ImportJob) -> Source:
             matrices = datasets("data", 2)
             if not matrices:
                 raise InputError(f"{path.name}: it holds no matrix. Choose the file with the trips.")
-            name = choose_layer(path.name, "demand", list(matrices), list(matrices), job)
+            name = choose_layer(path.name, role, list(matrices), list(matrices), job)
             count = matrices[name].shape[0]
             check_zones(path.name, max(matrices[name].shape))
             if matrices[name].shape[1] != count:
@@ -82,7 +82,7 @@ def read_omx(path: Path, zone_ids: pd.Series, job: ImportJob) -> Source:
         raise InputError(
             f"{path.name}: it cannot be read as an OMX file ({quoted(error)}). Export it again."
         ) from error
-    ids = _omx_ids(path.name, lookups, count, zone_ids, job)
+    ids = _omx_ids(path.name, role, lookups, count, zone_ids, job)
     # The diagonal stays even where it is zero, so that every zone is named.
     row, column = np.nonzero((trips != 0) | np.eye(count, dtype=bool))
     cells = pd.DataFrame(
@@ -91,14 +91,16 @@ def read_omx(path: Path, zone_ids: pd.Series, job: ImportJob) -> Source:
     return Source(path.name, cells, row + 1, job, fields=dict(PAIR_FIELDS), column_of="destination")
 
 
-def _omx_ids(name: str, lookups: dict[str, np.ndarray], count: int, zone_ids: pd.Series, job: ImportJob) -> pd.Series:
+def _omx_ids(
+    name: str, role: str, lookups: dict[str, np.ndarray], count: int, zone_ids: pd.Series, job: ImportJob
+) -> pd.Series:
     texts = {
         key: as_text(pd.Series([v.decode("utf-8", "replace") if isinstance(v, bytes) else v for v in values.tolist()]))
         for key, values in lookups.items()
     }
-    preview = job.preview("demand")
+    preview = job.preview(role)
     preview.labels, preview.sample = {LOOKUP.name: LOOKUP.label}, pd.DataFrame(texts).head(50)
-    chosen = chosen_fields(job, "demand", [LOOKUP]).get(LOOKUP.name)
+    chosen = chosen_fields(job, role, [LOOKUP]).get(LOOKUP.name)
     usable = (
         [key for key in texts if key == chosen]
         if chosen is not None
@@ -111,7 +113,7 @@ def _omx_ids(name: str, lookups: dict[str, np.ndarray], count: int, zone_ids: pd
         raise InputError(
             f"{name}: say which lookup gives each row a zone id of its own: "
             f"{listed(map(quoted, texts)) or 'it has none'} "
-            "(--field demand.lookup=NAME)."
+            f"(--field {role}.lookup=NAME)."
         )
     numbered = pd.Series(np.arange(count) + 1).astype("str")
     in_order = len(zone_ids) == count and not numbered.isin(loose_labels(zone_ids)).all()

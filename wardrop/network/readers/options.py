@@ -59,6 +59,18 @@ class ImportOptions(Settings):
     counts: Path | None = setting(
         None, "Counts", "Vehicles counted in the hour modelled, to check the model.", blank="none"
     )
+    gtfs: tuple[Path, ...] = setting(
+        (), "GTFS feeds", "Today's transit timetables, each a zip file or a folder.", blank="none"
+    )
+    lines: Path | None = setting(
+        None, "Transit lines", "Candidate or existing lines: a layer, or a table with a nodes column.", blank="none"
+    )
+    stations: Path | None = setting(
+        None, "Stations", "The lines' stations: points, or a table with coordinates or node ids.", blank="evenly spaced"
+    )
+    transit_demand: Path | None = setting(
+        None, "Transit demand", "Persons who go by transit in the hour modelled, in any form of Demand.", blank="none"
+    )
     fields: dict[str, str] = setting(
         {},
         "Fields",
@@ -174,6 +186,19 @@ class ImportOptions(Settings):
         blank="like the other projects",
         gt=0,
         advanced=True,
+    )
+    gtfs_day: str | None = setting(
+        None, "GTFS day", "The day whose service is read, as in 2026-03-17.", blank="the busiest", advanced=True
+    )
+    gtfs_period: str | None = setting(
+        None,
+        "GTFS period",
+        "Headways come from the trips that start in this period, as in 07:00-09:00.",
+        blank="the busiest two hours",
+        advanced=True,
+    )
+    station_spacing: float = setting(
+        600.0, "Station spacing", "For lines that come with no stations.", unit="m", ge=50, advanced=True
     )
     drive_on_left: bool = setting(
         False, "Traffic keeps left", "Maps then draw each direction on the left of its road.", advanced=True

@@ -33,17 +33,21 @@ def read_text(path: Path, job: ImportJob) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: it cannot be read ({error.strerror}). Close it in other programs.") from error
-    data = _without_stray_bytes(data, path.name, job)
-    encoding = _unicode_form(data) or legacy_encoding(data, path.name, job)
+    return decode_text(data, path.name, job)
+
+
+def decode_text(data: bytes, name: str, job: ImportJob) -> str:
+    data = _without_stray_bytes(data, name, job)
+    encoding = _unicode_form(data) or legacy_encoding(data, name, job)
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
         raise InputError(
-            f"{path.name}: it is not valid {encoding} text. Save it again as CSV UTF-8, or name its text "
+            f"{name}: it is not valid {encoding} text. Save it again as CSV UTF-8, or name its text "
             "encoding (--encoding)."
         ) from error
     if "\0" in text:
-        raise InputError(f"{path.name}: this is not a text table. Save it as CSV or XLSX.")
+        raise InputError(f"{name}: this is not a text table. Save it as CSV or XLSX.")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
 
 

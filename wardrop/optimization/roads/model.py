@@ -6,7 +6,7 @@ from wardrop.assignment.model import ROAD_TABLES, YearSettings
 from wardrop.network.model import REQUIRED, Model, setting
 from wardrop.network.result import Chart
 from wardrop.network.schema import Column
-from wardrop.optimization.executor import scheduler_setting
+from wardrop.optimization.executor import scheduler_setting, time_limit_setting
 
 PLAN_TABLES = (*ROAD_TABLES, "projects")
 
@@ -14,10 +14,6 @@ PLAN_TABLES = (*ROAD_TABLES, "projects")
 def gap_setting(default: float) -> Any:
     text = "How closely the equilibrium of each contending plan is solved."
     return setting(default, "Relative gap", text, advanced=True, ge=1e-13, le=1e-3)
-
-
-def time_limit_setting(outcome: str) -> Any:
-    return setting(240, "Time limit", f"Stop then, with {outcome}. 0 is no limit.", unit="s", ge=0)
 
 
 class PlanSettings(YearSettings):

@@ -10,7 +10,7 @@ from wardrop.assignment import flow_results
 from wardrop.assignment.kernels.arrays import Floats
 from wardrop.network.geometry import merged_lines
 from wardrop.network.result import Layer, MapClass, MapView, Table
-from wardrop.network.schema import CONNECTOR, COST, PROJECT, Column, text_column
+from wardrop.network.schema import COST, PROJECT, Column, text_column
 from wardrop.optimization.roads.evaluation import Evaluation
 from wardrop.optimization.roads.problem import Portfolio
 from wardrop.optimization.roads.rules import Plan
@@ -47,20 +47,6 @@ PLAN_LAYER = Layer(
     label_by="project",
     tooltip=[column.name for column in PROJECT_COLUMNS],
 )
-CHANGE_LAYER = Layer(
-    title="Change in traffic",
-    table="links",
-    classes=[
-        MapClass(label="Less traffic", color="less", value="less"),
-        MapClass(label="More traffic", color="more", value="more"),
-    ],
-    color_by="trend",
-    without={"road_class": CONNECTOR},
-    width=8,
-    width_by="flow_change",
-    side_by_side=True,
-    tooltip=["link_id", "name", "flow_before", "flow", "flow_change"],
-)
 PLAN_MAPS = [
     MapView(name="plan", title="The plan", caption="Chosen projects, and those left out.", layers=[PLAN_LAYER]),
     flow_results.flow_map("Traffic with the plan"),
@@ -68,7 +54,7 @@ PLAN_MAPS = [
         name="change",
         title="Traffic before and after",
         caption="How each direction's traffic differs from doing nothing. Wider bands change more.",
-        layers=[CHANGE_LAYER],
+        layers=[flow_results.CHANGE_LAYER],
     ),
 ]
 

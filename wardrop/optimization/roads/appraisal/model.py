@@ -5,6 +5,7 @@ from typing import Any
 from wardrop.network.model import Model, setting
 from wardrop.network.result import Result
 from wardrop.network.study import Study
+from wardrop.optimization.pricing import cost_scale_setting, discount_setting
 from wardrop.optimization.roads.model import DESIGN, PLAN_TABLES, PlanSettings
 
 
@@ -28,9 +29,7 @@ class AppraisalSettings(PlanSettings):
         gt=0,
         le=100_000,
     )
-    discount_rate: float = setting(
-        0.04, "Discount rate", "The real rate, as a fraction: 0.04 is 4%.", unit="a year", ge=0, le=0.5
-    )
+    discount_rate: float = discount_setting()
     growth: float = setting(
         0.0,
         "Growth",
@@ -40,13 +39,7 @@ class AppraisalSettings(PlanSettings):
         ge=-0.2,
         le=0.2,
     )
-    cost_scale: float | None = setting(
-        None,
-        "Money in a unit of cost",
-        "1000000 if the projects' costs are in millions, 1 if they are in plain money.",
-        blank="detect",
-        gt=0,
-    )
+    cost_scale: float | None = cost_scale_setting()
     year: int = setting(
         2, "Opening year", "Benefits start then. The cost is spread over the years before.", advanced=True, ge=1, le=60
     )

@@ -1,19 +1,14 @@
 """From savings in the modelled hour to present values."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
-from wardrop.assignment.kernels.arrays import Floats
 from wardrop.optimization.roads.appraisal.model import AppraisalSettings
 
 MODELLED_YEARS = 4
-SCALE_WORDS = {r"billion|\bbn\b": 1e9, r"million|\bm\b|\bmn\b": 1e6, r"thousand|\bk\b": 1e3}
-# No road costs less than this in plain money, so smaller costs must be in millions.
-LEAST_PLAIN_COST = 10_000
 BENEFITS = ["time", "operating", "carbon"]
 
 
@@ -29,14 +24,6 @@ class Traffic(NamedTuple):
 def modelled_years(settings: AppraisalSettings) -> list[int]:
     last = min(settings.year + settings.years - 1, settings.growth_years) if settings.growth else 0
     return np.unique(np.linspace(settings.year, max(last, settings.year), MODELLED_YEARS).round()).astype(int).tolist()
-
-
-def cost_scale(settings: AppraisalSettings, cost_unit: str, costs: Floats) -> tuple[float, bool]:
-    """The money in one unit of project cost, and whether that is a guess."""
-    named = next((scale for words, scale in SCALE_WORDS.items() if re.search(words, cost_unit.casefold())), None)
-    if known := settings.cost_scale or named:
-        return known, False
-    return (1e6 if costs.max() < LEAST_PLAIN_COST else 1.0), True
 
 
 def cash_flows(settings: AppraisalSettings, cost: float, scale: float, savings: dict[int, Traffic]) -> pd.DataFrame:

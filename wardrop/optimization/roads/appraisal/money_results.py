@@ -6,6 +6,7 @@ from wardrop.assignment.kernels.arrays import Floats
 from wardrop.network.result import Chart, Figure, Result, Table
 from wardrop.network.schema import Column, text_column
 from wardrop.network.study import StudyInfo
+from wardrop.optimization.pricing import cost_scale
 from wardrop.optimization.roads.appraisal import money
 from wardrop.optimization.roads.appraisal.model import AppraisalSettings
 from wardrop.wording import listed, number, percent, rounded
@@ -38,7 +39,7 @@ PRICES = ("value_of_time", "annualisation", "discount_rate", "operating_cost", "
 def with_money(
     result: Result, info: StudyInfo, settings: AppraisalSettings, costs: Floats, savings: dict[int, money.Traffic]
 ) -> Result:
-    scale, guessed = money.cost_scale(settings, info.cost_unit, costs)
+    scale, guessed = cost_scale(settings.cost_scale, info.cost_unit, costs)
     flows = money.cash_flows(settings, result["cost"], scale, savings)
     values = money.present_values(flows)
     benefits, spending = sum(values[name] for name in money.BENEFITS), values["building"] + values["upkeep"]

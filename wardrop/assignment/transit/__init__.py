@@ -1,0 +1,1 @@
+"""Transit assignment, and the split of trips between car and transit."""

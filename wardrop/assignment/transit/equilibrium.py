@@ -1,0 +1,212 @@
+"""Car traffic, transit strategies and the choice between them, brought to agree.
+
+Together they minimise one convex function. Each round solves the roads, finds the strategies, and moves the riders
+towards the logit's split, as far as that function falls (Evans 1976). The roads' part of its slope is estimated
+from the round before.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit, logit
+
+from wardrop.assignment.equilibrium import Effort, Equilibrium
+from wardrop.assignment.gradient_projection import solve_paths
+from wardrop.assignment.kernels.arrays import Flags, Floats
+from wardrop.assignment.transit.network import Loading
+from wardrop.assignment.transit.system import TravelSystem
+from wardrop.errors import InputError
+from wardrop.wording import percent
+
+# Keeps a trace of every pair on both modes, so that logarithms stay finite and routes stay stored.
+LEAST_SHARE = 1e-12
+WIDEST_PENALTY = 1e6
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """With a `share`, the transit `penalty` is fitted so that this share of persons goes by transit."""
+
+    is_open: Flags
+    growth: float
+    penalty: float
+    share: float | None = None
+
+
+@dataclass(frozen=True)
+class Travel:
+    """Persons and costs by pair of zones; a cost is infinite where that mode has no route.
+
+    `history` holds each round's share of persons who would still change mode, and its crowding gap.
+    """
+
+    scenario: Scenario
+    penalty: float
+    persons: Floats
+    riders: Floats
+    drivers: Floats
+    transit_cost: Floats
+    car_cost: Floats
+    pairs_served: int
+    loading: Loading
+    road: Equilibrium
+    history: list[tuple[float, float]]
+    converged: bool
+
+
+def solve_travel(
+    system: TravelSystem,
+    scenario: Scenario,
+    *,
+    start: Travel | None = None,
+    threads: int = 1,
+    halted: Callable[[], bool] = lambda: False,
+    on_round: Callable[[int, float, float], None] | None = None,
+) -> Travel:
+    """A halt ends it early, unconverged."""
+    return _Rounds(system, scenario, start, threads, halted).run(on_round)
+
+
+class _Rounds:
+    def __init__(
+        self, system: TravelSystem, scenario: Scenario, start: Travel | None, threads: int, halted: Callable[[], bool]
+    ) -> None:
+        self.system, self.scenario, self.threads, self.halted = system, scenario, threads, halted
+        self.settings, self.network, self.pairs = system.settings, system.network, system.travellers
+        self.persons, self.penalty = scenario.growth * self.pairs.persons, scenario.penalty
+        curves = system.links_with(scenario.is_open).cost_curves(
+            self.settings.toll_weight, self.settings.distance_weight
+        )
+        self.curves = system.roads.road_graph.arc_curves(curves)
+        self.road = start.road if start else None
+        self.car_cost = np.full(self.persons.size, np.inf)
+        self.car_cost[self.pairs.car_rows] = self.road.pair_cost if self.road else 0.0
+        self.link_cost = self.network.costs(scenario.is_open)
+        self.is_fixed = self.settings.mode_choice == "fixed"
+        self.ride(scenario.growth * self.pairs.by_transit)
+        self.choosing = np.isfinite(self.transit_cost) & np.isfinite(self.car_cost) & (not self.is_fixed)
+
+    def run(self, on_round: Callable[[int, float, float], None] | None) -> Travel:
+        settings, history, curvature = self.settings, list[tuple[float, float]](), 0.0
+        riders = self.split()
+        loading = self.ride(riders) if settings.crowding else None
+        self.drive(riders)
+        while True:
+            gap, aim = 0.0, None
+            if loading is not None:
+                self.link_cost = self.network.costs(self.scenario.is_open, loading.volume)
+                aim = self.ride(riders)
+                least = self.total(aim)
+                gap = max(self.total(loading) / least - 1, 0.0) if least > 0 else 0.0
+            target = self.split()
+            history.append((float(np.abs(target - riders).sum() / self.persons.sum()), gap))
+            if on_round is not None:
+                on_round(len(history), *history[-1])
+            settled = history[-1][0] <= settings.tolerance and gap <= settings.crowding_gap
+            if settled or len(history) >= settings.max_iterations or self.halted():
+                break
+            if loading is not None and self.choosing.any():
+                aim = self.ride(target)
+            step = self.step(riders, target, loading, aim, curvature)
+            shift, before = step * (target - riders), self.car_cost[self.choosing]
+            riders = riders + shift
+            loading = loading.towards(aim, step) if loading and aim else None
+            if shift.any():
+                self.drive(riders)
+                relief = (before - self.car_cost[self.choosing]) @ shift[self.choosing]
+                curvature = max(relief, 0.0) / (shift**2 / self.persons).sum()
+        assert self.road is not None
+        converged = settled and self.road.gap <= settings.gap
+        loading = loading or self.ride(riders)
+        costs = self.transit_cost, self.car_cost, self.pairs_served
+        drivers = self.drivers(riders)
+        return Travel(
+            self.scenario, self.penalty, self.persons, riders, drivers, *costs, loading, self.road, history, converged
+        )
+
+    def ride(self, riders: Floats) -> Loading:
+        origin, destination = self.pairs.origin, self.pairs.destination
+        expected, loading = self.network.assign(self.link_cost, origin, destination, riders, self.threads)
+        self.transit_cost = expected[destination, origin]
+        self.pairs_served = int(np.isfinite(expected).sum() - np.isfinite(expected.diagonal()).sum())
+        return loading
+
+    def total(self, loading: Loading) -> float:
+        used = loading.volume > 0
+        return float(loading.volume[used] @ self.link_cost[used] + loading.waiting)
+
+    def drivers(self, riders: Floats) -> Floats:
+        """Persons in cars."""
+        not_driving = self.scenario.growth * self.pairs.by_transit if self.is_fixed else riders
+        return np.where(np.isfinite(self.car_cost), self.persons - not_driving, 0.0).clip(0)
+
+    def drive(self, riders: Floats) -> None:
+        roads, rows = self.system.roads, self.pairs.car_rows
+        pairs = roads.pairs._replace(trips=self.drivers(riders)[rows] / self.settings.occupancy)
+        effort = Effort(self.settings.gap, threads=self.threads, keep_going=lambda _: not self.halted())
+        self.road = solve_paths(roads.road_graph.graph, pairs, self.curves, effort, self.road)
+        self.car_cost[rows] = self.road.pair_cost
+
+    def split(self) -> Floats:
+        """The riders that the present costs call for."""
+        wanting = self.scenario.growth * self.pairs.by_transit if self.is_fixed else self.persons
+        riders = np.where(np.isfinite(self.transit_cost), wanting, 0.0)
+        edge = self.car_cost[self.choosing] - self.transit_cost[self.choosing]
+
+        def at(penalty: float) -> Floats:
+            share = expit(self.settings.sensitivity * (edge - penalty)).clip(LEAST_SHARE, 1 - LEAST_SHARE)
+            riders[self.choosing] = self.persons[self.choosing] * share
+            return riders
+
+        if (wanted := self.scenario.share) is not None:
+            low, high = (at(sign * WIDEST_PENALTY).sum() / self.persons.sum() for sign in (1, -1))
+            if not low < wanted < high:
+                raise InputError(
+                    f"Today's transit share of {percent(wanted)} cannot be fitted: today's lines can serve "
+                    f"{percent(round(high, 6))} of the trips, and {percent(round(low, 6))} have no other way. Add "
+                    "today's lines, allow a "
+                    "longer walk (--longest-walk), or change the share (--transit-share)."
+                )
+            excess = lambda penalty: at(penalty).sum() / self.persons.sum() - wanted  # noqa: E731
+            self.penalty = brentq(excess, -WIDEST_PENALTY, WIDEST_PENALTY, maxiter=500)
+        return at(self.penalty)
+
+    def step(self, riders: Floats, target: Floats, loading: Loading | None, aim: Loading | None, bend: float) -> float:
+        """How far to go towards the target. `bend` is how fast car costs fall as riders leave the roads."""
+        rows, network = self.choosing, self.network
+        now, shift, persons = riders[rows], (target - riders)[rows], self.persons[rows]
+        fixed, bend = shift @ (self.penalty - self.car_cost[rows]), bend * (shift**2 / persons).sum()
+        if loading is None or aim is None:
+            fixed += shift @ self.transit_cost[rows]
+            load = more = np.zeros(network.line.size)
+        else:
+            fixed += (aim.volume - loading.volume) @ network.free_costs() + aim.waiting - loading.waiting
+            load, more = network.on_segments(loading.volume), network.on_segments(aim.volume - loading.volume)
+
+        def slope(step: float) -> float:
+            choice = shift @ logit((now + step * shift) / persons) / self.settings.sensitivity
+            return float(fixed + choice + step * bend + more @ network.discomfort(load + step * more))
+
+        # Rounding can hide a slope that is all but zero.
+        return 1.0 if slope(1.0) <= 0 else 0.01 if slope(0.0) >= 0 else float(brentq(slope, 0.0, 1.0, xtol=1e-9))
+
+
+def travel_today(system: TravelSystem, threads: int, halted: Callable[[], bool], **more: object) -> Travel:
+    """Its `penalty` is the one that every other scenario should use."""
+    scenario = Scenario(system.existing, 1.0, system.settings.transit_penalty, share_to_fit(system))
+    return solve_travel(system, scenario, threads=threads, halted=halted, **more)  # type: ignore[arg-type]
+
+
+def share_to_fit(system: TravelSystem) -> float | None:
+    pairs, settings = system.travellers, system.settings
+    if settings.mode_choice == "fixed":
+        return None
+    counted = float(pairs.by_transit.sum() / pairs.persons.sum())
+    if settings.transit_share is None and counted > 1 - 1e-9:
+        raise InputError(
+            "The study has transit trips but no car trips, so there is no choice to model. Use fixed matrices "
+            "(--mode-choice fixed), or import the car trips too."
+        )
+    return settings.transit_share or (counted if counted and system.existing.any() else None)

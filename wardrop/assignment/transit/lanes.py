@@ -1,0 +1,78 @@
+"""The road links from which lines take a lane."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from wardrop.assignment.kernels.arrays import Flags, Floats
+from wardrop.assignment.transit.service import Service
+from wardrop.network.connectivity import Ints
+from wardrop.network.project_edits import LANE_SHARE
+from wardrop.network.schema import CONNECTOR
+from wardrop.network.study import Study
+
+# A line is sampled every STEP metres, and is on the nearest link within REACH that heads the same way.
+STEP, REACH, WIDEST_ANGLE = 10, 30, np.radians(35)
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """`taken` lists the links of each line that lose a lane, and `left` is each link's capacity without one.
+
+    `too_narrow` is each line's kilometres of one-lane links, which keep their lane.
+    """
+
+    taken: list[Ints]
+    left: Floats
+    too_narrow: Floats
+
+    def links_losing(self, is_open: Flags) -> Ints:
+        """Lines that share a road share its bus lane."""
+        return np.unique(np.concatenate([np.empty(0, np.int64), *(self.taken[row] for row in np.flatnonzero(is_open))]))
+
+
+def bus_lanes(study: Study, service: Service) -> Lanes:
+    """Today's capacities are taken to allow for the lanes of existing lines."""
+    links, lines, segments = study.links, service.lines, service.segments
+    roads = links.geometry[links["road_class"] != CONNECTOR].to_crs(lines.crs)
+    under = [
+        links_under(segments.geometry[segments["line"] == row].to_numpy(), roads) if takes else np.empty(0, np.int64)
+        for row, takes in enumerate(lines["takes_lane"])
+    ]
+    can_give = np.ones(len(links), bool)
+    for row in np.flatnonzero(lines["existing"]):
+        can_give[under[row]] = False
+    lanes, length = links["lanes"].where(links["lanes"] > 0), links["length"].to_numpy()
+    narrow = (lanes < 2).to_numpy()
+    return Lanes(
+        [rows[can_give[rows] & ~narrow[rows]] for rows in under],
+        (links["capacity"] * (1 - (1 / lanes).fillna(LANE_SHARE))).to_numpy(),
+        np.array([length[rows[can_give[rows] & narrow[rows]]].sum() for rows in under]),
+    )
+
+
+def links_under(rides: np.ndarray, roads: gpd.GeoSeries) -> Ints:
+    """The index of each road that these rides follow for at least half its length."""
+    roads = roads.iloc[np.unique(roads.sindex.query(rides, "dwithin", distance=REACH)[1])]
+    start, step, _ = _pieces(shapely.segmentize(rides[shapely.length(rides) > 0], STEP))
+    road_start, road_step, owner = _pieces(roads.to_numpy())
+    marks = shapely.points(start + step / 2)
+    pieces = shapely.linestrings(np.stack([road_start, road_start + road_step], axis=1))
+    mark, piece = shapely.STRtree(pieces).query(marks, "dwithin", distance=REACH)
+    size, road_size = np.hypot(*step[mark].T), np.hypot(*road_step[piece].T)
+    aligned = (step[mark] * road_step[piece]).sum(axis=1) > np.cos(WIDEST_ANGLE) * size * road_size
+    near = pd.DataFrame({"mark": mark, "road": owner[piece], "size": size})
+    near = near.assign(away=shapely.distance(marks[mark], pieces[piece]))[aligned]
+    covered = near.sort_values("away", kind="stable").drop_duplicates("mark").groupby("road")["size"].sum()
+    followed = covered.index[covered >= 0.5 * shapely.length(roads.to_numpy()[covered.index])]
+    return np.asarray(roads.index[followed], np.int64)
+
+
+def _pieces(lines: np.ndarray) -> tuple[Floats, Floats, Ints]:
+    """Each straight piece's start, its step, and its line."""
+    points, owner = shapely.get_coordinates(lines, return_index=True)
+    inside = owner[1:] == owner[:-1]
+    return points[:-1][inside], np.diff(points, axis=0)[inside], owner[1:][inside]

@@ -1,0 +1,151 @@
+"""Runs a transit assignment on a study and presents the outcome."""
+
+import time
+
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment import flow_results
+from wardrop.assignment.threads import thread_count
+from wardrop.assignment.transit import notes
+from wardrop.assignment.transit.equilibrium import Scenario, Travel, share_to_fit, solve_travel, travel_today
+from wardrop.assignment.transit.model import SETTLING, TransitSettings
+from wardrop.assignment.transit.service import study_service
+from wardrop.assignment.transit.system import TravelSystem, travel_system
+from wardrop.assignment.transit.tables import LOAD_LAYER, STATION_LAYER, Ridership
+from wardrop.assignment.transit.totals import add_up, car_flow
+from wardrop.errors import InputError
+from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
+from wardrop.network.schema import SCHEMAS, Column
+from wardrop.network.study import Study
+from wardrop.progress import Monitor
+from wardrop.wording import counted, listed, number, percent, quoted, rounded
+
+LOAD_MAP = MapView(
+    name="loads",
+    title="Transit loads and boardings",
+    caption="Wider bands carry more riders, and larger dots have more boardings.",
+    layers=[LOAD_LAYER, STATION_LAYER],
+)
+SHARE_LAYER = Layer(
+    title="Transit share",
+    table="zones",
+    classes=[
+        MapClass(label="No transit", color="minor road", below=1e-6),
+        MapClass(label="under 10%", color="amount 1", below=10),
+        MapClass(label="10 to 20%", color="amount 2", below=20),
+        MapClass(label="20 to 30%", color="amount 3", below=30),
+        MapClass(label="30 to 50%", color="amount 4", below=50),
+        MapClass(label="50% and over", color="amount 5"),
+    ],
+    color_by="transit_share",
+    width=12,
+    tooltip=["zone_id", "persons", "transit_share"],
+)
+SHARE_MAP = MapView(
+    name="shares", title="Transit share by zone", caption="Of the trips that start there.", layers=[SHARE_LAYER]
+)
+
+
+def run_transit(study: Study, settings: TransitSettings, monitor: Monitor) -> Result:
+    service, candidates = study_service(study), study.candidates("lines")
+    if unknown := [name for name in settings.line if name not in candidates]:
+        offered = f"Choose from {listed(map(quoted, candidates), 12)}." if candidates else "The study has none."
+        raise InputError(f"{quoted(unknown[0])} is not a candidate line (--line). {offered}")
+    built = service.lines["line"].isin(settings.line).to_numpy()
+    is_open = built | service.lines["existing"].to_numpy()
+    if not is_open.any():
+        raise InputError("No line runs today. Choose the candidate lines to open (--line).")
+    system = travel_system(study, service, settings, monitor)
+    start = time.perf_counter()
+    travel = _solve(system, Scenario(is_open, settings.growth_factor, settings.transit_penalty), monitor)
+    seconds, totals, ridership = (
+        time.perf_counter() - start,
+        add_up(system, travel),
+        Ridership(study, service, system, travel),
+    )
+    lines, trips = ridership.lines(), notes.trip_totals(system, travel, totals)
+    links = flow_results.flow_table(study.links, system.links_with(is_open), car_flow(system, travel))
+    history = pd.DataFrame(travel.history, columns=["unsettled", "gap"]).assign(iteration=lambda rows: rows.index + 1)
+    chart = SETTLING.model_copy(update={"series": SETTLING.series[: 1 + settings.crowding]})
+    unsettled, gap = travel.history[-1]
+    reached = f"after {counted(len(history), 'round')}, the share who would still change mode is {unsettled:.1e}"
+    reached += f", the crowding gap {gap:.1e}" * settings.crowding + f" and the car gap {travel.road.gap:.1e}"
+    warnings = notes.travel_warnings(system, totals, lines.data)
+    if not travel.converged:
+        cure = "Run it again to the end." if monitor.stopped else "Allow more iterations, or a wider tolerance."
+        warnings.insert(0, f"Not converged: {reached}. {cure}")
+    parts = {"riding": totals.ride_time, "waiting": totals.wait_time, "walking": totals.walk_time}
+    means = {name: minutes / totals.riders if totals.riders else 0.0 for name, minutes in parts.items()}
+    boardings = float(lines.data["boardings"].sum())
+    return Result(
+        title="Transit assignment" + settings.when,
+        summary=[
+            notes.trip_account(trips),
+            f"A transit trip takes {number(sum(means.values()), 1)} min on average: "
+            f"{listed(f'{number(mean, 1)} {name}' for name, mean in means.items())}. Transit joins "
+            f"{percent(totals.equity)} of the pairs of zones, and cannot serve {rounded(totals.unserved)} persons.",
+            *([f"Besides today's service, {listed(map(quoted, settings.line), 12)} run."] if settings.line else []),
+            f"The run {'converged' if travel.converged else 'did not converge'}: {reached}.",
+        ],
+        values={
+            "trips": trips,
+            "transit_share": totals.transit_share,
+            "unserved": totals.unserved,
+            "boardings": boardings,
+            "passenger_km": float(lines.data["passenger_km"].sum()),
+            "mean_transit_time": sum(means.values()),
+            "total_travel_time": totals.travel_time,
+            "transit_penalty": travel.penalty,
+            "converged": travel.converged,
+            "seconds": seconds,
+        },
+        figures=[
+            Figure(label="Transit share", value=percent(totals.transit_share)),
+            Figure(label="Boardings", value=boardings, unit="persons/h"),
+            Figure(label="Mean transit trip", value=sum(means.values()), unit="min", digits=1),
+            Figure(label="Not served by transit", value=totals.unserved, unit="persons/h"),
+        ],
+        tables={
+            "lines": lines,
+            "stations": ridership.stations(),
+            "segments": ridership.segments(),
+            "loads": ridership.loads(),
+            "zones": _zone_shares(study, system, travel),
+            **ridership.unserved(),
+            "links": Table(title="Link flows", columns=study.info.columns(flow_results.FLOW_COLUMNS), data=links),
+            "convergence": Table(title="Convergence", columns=[SETTLING.x, *SETTLING.series], data=history),
+        },
+        maps=[LOAD_MAP, SHARE_MAP, flow_results.flow_map("Car traffic")],
+        charts=[chart] if len(history) > 1 else [],
+        warnings=warnings,
+        assumptions=notes.travel_assumptions(study, service, system, travel.penalty, built),
+    )
+
+
+def _solve(system: TravelSystem, scenario: Scenario, monitor: Monitor) -> Travel:
+    def report(iteration: int, unsettled: float, gap: float) -> None:
+        message = f"Round {iteration}: {percent(unsettled)} would change mode"
+        monitor.report(message, iteration=iteration, unsettled=unsettled, gap=gap or np.nan)
+
+    threads, today = thread_count(system.settings.threads), None
+    if share_to_fit(system) is not None:
+        monitor.step("Fitting today's transit share")
+        today = travel_today(system, threads, lambda: monitor.stopped)
+        if scenario.growth == 1 and (scenario.is_open == system.existing).all():
+            return today
+        scenario = Scenario(scenario.is_open, scenario.growth, today.penalty)
+    monitor.step("Assigning cars and riders")
+    return solve_travel(system, scenario, start=today, threads=threads, halted=lambda: monitor.stopped, on_round=report)
+
+
+def _zone_shares(study: Study, system: TravelSystem, travel: Travel) -> Table:
+    zones, origin = study.zones[["zone_id", "geometry"]], system.travellers.origin
+    persons, riders = (pd.Series(np.bincount(origin, part, len(zones))) for part in (travel.persons, travel.riders))
+    columns = [
+        SCHEMAS["zones"].column("zone_id"),
+        Column(name="persons", label="Trips leaving", unit="persons/h", digits=0),
+        Column(name="transit_share", label="Transit share", unit="%", digits=1),
+    ]
+    data = zones.assign(persons=persons, transit_share=100 * riders / persons)
+    return Table(title="Mode share by zone", columns=columns, data=data)

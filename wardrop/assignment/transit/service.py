@@ -1,0 +1,90 @@
+"""The study's lines as rides from each station to the next."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from wardrop.errors import InputError
+from wardrop.network.geometry import point_array
+from wardrop.network.study import Study
+from wardrop.network.transit.lines import metric_plane
+from wardrop.network.transit.stations import distances_along, piece_between
+from wardrop.network.validation import positions
+from wardrop.wording import quoted
+
+
+@dataclass(frozen=True)
+class Service:
+    """Shapes are in metres. A stop is a place that the stations of several lines may share.
+
+    `segments` lists each direction of a line in order. `line` is a row of `lines`; `start` and `end` are rows of
+    `stops`; `dwell` is the minutes that riders already on board wait at the start.
+    """
+
+    lines: gpd.GeoDataFrame
+    stops: gpd.GeoDataFrame
+    segments: gpd.GeoDataFrame
+
+
+def study_service(study: Study) -> Service:
+    if study.lines.empty:
+        raise InputError("The study has no transit lines. Draw some on the map, or import them (--gtfs, --lines).")
+    if not (study.info.units.minutes and study.info.units.kilometres):
+        raise InputError(
+            "Transit needs a network in known units. Import it again, and name them (--time-unit, --length-unit)."
+        )
+    plane = metric_plane(study)
+    lines, stations = study.lines.to_crs(plane), study.stations.sort_values("order", kind="stable").to_crs(plane)
+    _, first, stop = np.unique(point_array(stations.geometry).round(), axis=0, return_index=True, return_inverse=True)
+    stops = stations.iloc[first][["station", "geometry"]].reset_index(drop=True)
+    stations = stations.assign(stop=stop)
+    rows_of = stations.groupby(positions(lines["line"], stations["line"])).indices
+    parts = [_rides(row, line, stations.iloc[rows_of.get(row, [])]) for row, line in lines.iterrows()]
+    segments = gpd.GeoDataFrame(pd.concat(parts, ignore_index=True), crs=plane)
+    by_line, hourly = segments.groupby("line"), 60 / lines["headway"]
+    round_trip = by_line["minutes"].sum() + by_line["dwell"].sum()
+    lines = lines.assign(
+        bus_km=hourly * by_line["km"].sum(),
+        bus_hours=hourly * round_trip / 60,
+        buses=np.ceil((round_trip / lines["headway"]).round(9)),
+        km=by_line["km"].sum() / (1 + lines["two_way"]),
+        stations=stations.groupby("line").size()[lines["line"]].to_numpy(),
+        brt=lines["brt"] | ~lines["existing"],
+    )
+    return Service(lines, stops, segments)
+
+
+def _rides(row: int, line: pd.Series, stations: gpd.GeoDataFrame) -> pd.DataFrame:
+    if len(stations) < 2:
+        raise InputError(f"The line {quoted(line['line'])} has fewer than two stations. Add some, or delete the line.")
+    along = distances_along(line["geometry"], point_array(stations.geometry))
+    km, shapes = np.diff(along) / 1000, piece_between(line["geometry"], along)
+    if np.isnan(line["speed"]):
+        known, spread = stations["minutes"].notna().to_numpy(), along + 1e-6 * np.arange(along.size)
+        at, times = spread[known], stations["minutes"].to_numpy()[known]
+        beyond = (spread - spread.clip(at[0], at[-1])) * (times[-1] - times[0]) / (at[-1] - at[0])
+        minutes, dwell = np.diff(np.interp(spread, at, times) + beyond), 0.0
+    else:
+        minutes, dwell = 60 * km / line["speed"], line["dwell"] / 60
+    directions = []
+    for step in (1, -1)[: 1 + line["two_way"]]:
+        calls, carries_on = stations.iloc[::step], np.arange(km.size) > 0
+        rides = {
+            "line": row,
+            "start": calls["stop"].to_numpy()[:-1],
+            "end": calls["stop"].to_numpy()[1:],
+            "from_station": calls["station"].array[:-1],
+            "to_station": calls["station"].array[1:],
+            "carries_on": carries_on,
+            "boards": ~calls["no_boarding"].to_numpy()[:-1],
+            "alights": ~calls["no_alighting"].to_numpy()[1:],
+            "km": km[::step],
+            "minutes": minutes[::step],
+            "dwell": dwell * carries_on,
+            "geometry": shapes if step == 1 else shapely.reverse(shapes[::-1]),
+        }
+        directions.append(pd.DataFrame(rides))
+    return pd.concat(directions)

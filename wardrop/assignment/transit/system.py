@@ -1,0 +1,88 @@
+"""Roads, lines and travellers as arrays: all that is needed to try any set of lines in any year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment.kernels.arrays import Flags, Floats
+from wardrop.assignment.road_graph import Links
+from wardrop.assignment.study_arrays import RoadSystem, road_system
+from wardrop.assignment.transit.lanes import Lanes, bus_lanes
+from wardrop.assignment.transit.model import TravelSettings
+from wardrop.assignment.transit.network import TransitNetwork, load_kernel
+from wardrop.assignment.transit.service import Service
+from wardrop.assignment.warm_up import announce_compiling, load_engine
+from wardrop.errors import InputError
+from wardrop.network.connectivity import Ints
+from wardrop.network.geometry import point_array
+from wardrop.network.study import Study
+from wardrop.network.trips import zone_nodes
+from wardrop.progress import Monitor
+
+# A walk is this much longer than the straight line.
+DETOUR = 1.3
+
+
+@dataclass(frozen=True)
+class Travellers:
+    """Persons an hour today, one entry a pair of different zones. `by_transit` of them come from the transit demand.
+
+    `car_rows` are the entries that have a road route, in the order of the road system's pairs.
+    """
+
+    origin: Ints
+    destination: Ints
+    persons: Floats
+    by_transit: Floats
+    car_rows: Ints
+    walk_minutes: Floats
+    intrazonal: float
+
+
+@dataclass(frozen=True)
+class TravelSystem:
+    settings: TravelSettings
+    roads: RoadSystem
+    network: TransitNetwork
+    lanes: Lanes
+    travellers: Travellers
+    existing: Flags
+
+    def links_with(self, is_open: Flags) -> Links:
+        losing = self.lanes.links_losing(is_open)
+        return self.roads.links.with_values(losing, capacity=self.lanes.left[losing])
+
+
+def travel_system(study: Study, service: Service, settings: TravelSettings, monitor: Monitor) -> TravelSystem:
+    monitor.step("Preparing the roads and the lines")
+    by_transit = study.table("transit_demand")
+    if settings.mode_choice == "fixed" and not by_transit["trips"].any():
+        raise InputError(
+            "Fixed matrices need a transit trip table. Import one (--transit-demand), or use the logit choice."
+        )
+    by_car = study.demand.assign(trips=settings.occupancy * study.demand["trips"], by_transit=0.0)
+    both = pd.concat([by_car, by_transit.assign(by_transit=by_transit["trips"])])
+    both = both.groupby(["origin", "destination"], as_index=False)[["trips", "by_transit"]].sum()
+    both = both[both["trips"] > 0]
+    roads = road_system(study.with_table("demand", both))
+    trips = roads.trips
+    between = ~trips.intrazonal
+    if not between.any():
+        raise InputError("Every trip stays within its zone. Use smaller zones, or another trip table.")
+    centres = point_array(study.nodes.geometry.iloc[zone_nodes(study)].to_crs(service.lines.crs))
+    km = np.hypot(*(centres[trips.origin] - centres[trips.destination]).T) / 1000
+    travellers = Travellers(
+        trips.origin[between],
+        trips.destination[between],
+        trips.trips[between],
+        both["by_transit"].to_numpy()[between],
+        (np.cumsum(between) - 1)[roads.demand_rows],
+        60 * DETOUR * km[between] / settings.walk_speed,
+        trips.totals()["intrazonal"],
+    )
+    network, lanes = TransitNetwork(study, service, settings), bus_lanes(study, service)
+    load_engine(monitor)
+    announce_compiling("load_strategies", monitor)
+    load_kernel()
+    return TravelSystem(settings, roads, network, lanes, travellers, service.lines["existing"].to_numpy())

@@ -1,0 +1,91 @@
+"""What a solved hour adds up to."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wardrop.assignment.emissions import carbon_monoxide_kg
+from wardrop.assignment.kernels.arrays import Floats
+from wardrop.assignment.road_graph import costs_at, total_cost
+from wardrop.assignment.transit.equilibrium import Travel
+from wardrop.assignment.transit.network import BOARD
+from wardrop.assignment.transit.system import TravelSystem
+
+
+class Totals(NamedTuple):
+    """Persons and person-minutes in the modelled hour, between zones.
+
+    `unserved` have no transit route, and `stranded` have no route by a mode open to them. The stranded count in
+    `travel_time` and `user_cost` as if they walked, or else serving them would look like a loss.
+    """
+
+    drivers: float
+    riders: float
+    stranded: float
+    unserved: float
+    car_time: float
+    ride_time: float
+    wait_time: float
+    walk_time: float
+    travel_time: float
+    user_cost: float
+    co: float
+    equity: float
+
+    @property
+    def transit_share(self) -> float:
+        return self.riders / (self.riders + self.drivers + self.stranded)
+
+
+def car_flow(system: TravelSystem, travel: Travel) -> Floats:
+    return system.roads.road_graph.link_flow(travel.road.flow)
+
+
+def unserved_persons(system: TravelSystem, travel: Travel) -> Floats:
+    fixed = system.settings.mode_choice == "fixed"
+    wanting = travel.scenario.growth * system.travellers.by_transit if fixed else travel.persons
+    return np.where(np.isinf(travel.transit_cost), wanting, 0.0)
+
+
+def stranded_persons(travel: Travel) -> Floats:
+    left = travel.persons - travel.riders - travel.drivers
+    return np.where(left > 1e-9 * travel.persons, left, 0.0)
+
+
+def add_up(system: TravelSystem, travel: Travel) -> Totals:
+    network, settings, is_open = system.network, system.settings, travel.scenario.is_open
+    links, flow, volume = system.links_with(is_open), car_flow(system, travel), travel.loading.volume
+    stranded = stranded_persons(travel)
+    times = (
+        settings.occupancy * total_cost(links.time_curves(), flow),
+        float(volume @ (network.minutes * network.rides)),
+        travel.loading.waiting / settings.wait_weight,
+        float(volume @ (network.minutes * network.walks)),
+    )
+    co = carbon_monoxide_kg(flow, costs_at(links.time_curves(), flow), links.length)
+    co += carbon_monoxide_kg(network.buses_an_hour * is_open[network.line], network.ride_minutes, network.km)
+    persons = travel.drivers, travel.riders, stranded, unserved_persons(system, travel)
+    drivers, riders, no_way, unserved = (float(part.sum()) for part in persons)
+    everyone = sum(times) + float(stranded @ system.travellers.walk_minutes)
+    equity = travel.pairs_served / (network.zones * (network.zones - 1))
+    return Totals(drivers, riders, no_way, unserved, *times, everyone, _user_cost(system, travel), co, equity)
+
+
+def by_line(system: TravelSystem, travel: Travel) -> tuple[Floats, Floats]:
+    """Each line's boardings and passenger-km."""
+    network, volume = system.network, travel.loading.volume
+    boardings, km = network.on_segments(volume, BOARD), network.on_segments(volume) * network.km
+    return np.bincount(network.line, boardings).astype(float), np.bincount(network.line, km).astype(float)
+
+
+def _user_cost(system: TravelSystem, travel: Travel) -> float:
+    """Minutes as travellers feel them. Under a logit choice it is the logsum, whose fall is their gain."""
+    settings = system.settings
+    on_foot = settings.walk_weight * system.travellers.walk_minutes
+    has_road, no_car = np.isfinite(travel.car_cost), np.minimum(travel.transit_cost, on_foot)
+    if settings.mode_choice == "fixed":
+        by_transit = travel.scenario.growth * system.travellers.by_transit
+        return float(travel.drivers @ np.where(has_road, travel.car_cost, 0.0) + by_transit @ no_car)
+    transit = np.where(has_road, travel.transit_cost, no_car) + travel.penalty
+    logsum = np.logaddexp(-settings.sensitivity * travel.car_cost, -settings.sensitivity * transit)
+    return float(travel.persons @ logsum / -settings.sensitivity)

@@ -1,0 +1,1 @@
+"""Existing service from GTFS timetables."""

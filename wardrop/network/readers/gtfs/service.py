@@ -1,0 +1,168 @@
+"""From timetables to lines: trips of a route that call at the same stops are one line, in one direction."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from wardrop.errors import InputError
+from wardrop.network.geometry import WGS84, Points, project
+from wardrop.network.project_edits import free_name
+from wardrop.network.readers.gtfs.feed import Feed
+from wardrop.network.readers.gtfs.period import chosen_day, chosen_period, period_text
+from wardrop.network.readers.gtfs.timetable import WEEKDAYS, Timetable, departures, weekday
+from wardrop.network.readers.job import ImportJob
+from wardrop.network.readers.source import Source
+from wardrop.network.study import Study
+from wardrop.network.transit.lines import metric_plane
+from wardrop.network.transit.stations import distances_along, piece_between
+from wardrop.wording import counted, number
+
+GTFS_KINDS = ("gtfs", "gtfs period", "gtfs left out", "gtfs times", "gtfs vehicles", "gtfs shapes", "replaced lines")
+# Places and seats, which GTFS does not hold.
+VEHICLES = {"bus": (80, 35), "tram": (200, 60), "metro": (1000, 250), "train": (800, 400), "ferry": (200, 150)}
+ROUTE_TYPES = {0: "tram", 1: "metro", 2: "train", 4: "ferry", 5: "tram", 12: "tram"}
+EXTENDED_TYPES = {1: "train", 3: "train", 4: "metro", 5: "metro", 6: "metro", 9: "tram", 10: "ferry", 12: "ferry"}
+# In metres: a stop this far from every road is outside the study, and a shape this far from a stop is the wrong one.
+OUTSIDE, OFF_SHAPE = 2000, 300
+
+Line = tuple[dict[str, Any], pd.DataFrame]
+
+
+def read_gtfs(study: Study, job: ImportJob) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """The lines and their stations."""
+    options, plane = job.options, metric_plane(study)
+    feeds = {feed.path.resolve(): feed for feed in (Feed(path, job) for path in options.gtfs)}
+    timetables = [Timetable(feed) for feed in feeds.values()]
+    day = chosen_day(options.gtfs_day, timetables)
+    runs = [timetable.runs_around(day) for timetable in timetables]
+    start, end = chosen_period(options.gtfs_period, pd.concat(runs))
+    when = f"{WEEKDAYS[weekday(day)].capitalize()} {day}, {period_text(start, end)}"
+    guessed = [name for name, given in (("day", options.gtfs_day), ("period", options.gtfs_period)) if not given]
+    text = f"Transit service is that of {when}" + f": the busiest {' and '.join(guessed)}" * bool(guessed)
+    job.findings.add("defaulted" if guessed else "read", "gtfs period", f"{text} (--gtfs-day, --gtfs-period).")
+    roads, found = shapely.STRtree(study.links.geometry.to_crs(plane)), list[Line]()
+    for timetable, around in zip(timetables, runs, strict=True):
+        counts = pd.Series(departures(around, start, end)).groupby(around["trip"]).sum()
+        if not counts.any():
+            raise InputError(f"{timetable.feed.name}: no trip starts on {when}. Choose another period (--gtfs-period).")
+        found += _Service(timetable, counts[counts > 0], plane, roads).lines(end - start)
+    names = set(study.lines["line"])
+    for line, stations in found:
+        line["line"] = stations["line"] = free_name(names, line["line"])
+        names.add(line["line"])
+    lines, stations = pd.DataFrame([line for line, _ in found]), pd.concat([part for _, part in found])
+    used = "; ".join("{} {} and {}".format(kind, *VEHICLES[kind]) for kind in lines.pop("vehicle").unique())
+    text = (
+        f"GTFS does not give the places and seats of vehicles, so these are used: {used}. Edit the lines to change "
+        "them."
+    )
+    job.findings.add("defaulted", "gtfs vehicles", text, len(lines))
+    return gpd.GeoDataFrame(lines, crs=plane), gpd.GeoDataFrame(stations, crs=plane)
+
+
+class _Service:
+    """One feed's trips in the period. `counts` is how often each runs."""
+
+    def __init__(self, timetable: Timetable, counts: pd.Series, plane: Any, roads: shapely.STRtree) -> None:
+        self.timetable, self.counts, self.plane = timetable, counts, plane
+        self.calls = timetable.calls[timetable.calls["trip"].isin(counts.index)]
+        self.places = _places(timetable.stops, "stop", plane, np.isin(range(len(timetable.stops)), self.calls["stop"]))
+        self.inside = np.zeros(len(self.places), bool)
+        called = np.unique(self.calls["stop"])
+        self.inside[called[roads.query_nearest(shapely.points(self.places[called]), OUTSIDE)[0]]] = True
+        self.stop_names = timetable.stops.text("stop_name")
+        self.stop_names = self.stop_names.mask(self.stop_names == "", timetable.stops.text("stop_id")).array
+        self.shape_of_trip = timetable.trips.text("shape_id").to_numpy()
+        self.shapes, self.straight = self._shapes(), 0
+
+    def lines(self, period: float) -> list[Line]:
+        name, findings = self.timetable.feed.name, self.timetable.feed.job.findings
+        patterns = list(self._patterns())
+        lines = [self._line(trips, period) for trips in patterns if self.inside[trips[0]["stop"]].sum() > 1]
+        if not lines:
+            raise InputError(f"{name}: none of its lines runs near the study's roads. Choose this town's feed.")
+        outside, blank = self.calls["stop"][~self.inside[self.calls["stop"]]].nunique(), self.calls["time"].isna().sum()
+        text = f"{name}: {number(self.counts.sum(), 0)} trips in the period make {counted(len(lines), 'line')}"
+        findings.add("read", "gtfs", f"{text}, one for each direction and pattern of stops.", len(lines))
+        text = f"{name}: {counted(outside, 'stop')} over {OUTSIDE / 1000:g} km from the roads are outside the study. "
+        text += f"Lines end before them, and {counted(len(patterns) - len(lines), 'line')} wholly outside left out."
+        findings.add("dropped", "gtfs left out", text, outside)
+        text = f"{name}: {counted(blank, 'blank stop time')} were filled in by distance."
+        findings.add("defaulted", "gtfs times", text, int(blank))
+        text = f"{name}: {counted(self.straight, 'line')} with no shape that fits run straight from stop to stop."
+        findings.add("defaulted", "gtfs shapes", text, self.straight)
+        return lines
+
+    def _patterns(self) -> Iterator[list[dict[str, np.ndarray]]]:
+        columns = {name: self.calls[name].to_numpy() for name in self.calls}
+        patterns: dict[tuple[object, ...], list[dict[str, np.ndarray]]] = {}
+        for trip, rows in self.calls.groupby("trip").indices.items():
+            calls = {name: values[rows] for name, values in columns.items()}
+            key = [calls[name].tobytes() for name in ("stop", "no_boarding", "no_alighting")]
+            patterns.setdefault((self.timetable.route_of_trip[trip], *key), []).append(calls)
+        yield from patterns.values()
+
+    def _line(self, trips: list[dict[str, np.ndarray]], period: float) -> Line:
+        first, weights = trips[0], self.counts[[calls["trip"][0] for calls in trips]].to_numpy()
+        points = self.places[first["stop"]]
+        shape, along = self._route(self.shapes.get(self.shape_of_trip[first["trip"][0]]), points)
+        minutes = np.average([_filled(calls["time"], along) for calls in trips], axis=0, weights=weights)
+        start, last = np.flatnonzero(self.inside[first["stop"]])[[0, -1]]
+        kept, names = slice(start, last + 1), self.stop_names.take(first["stop"])
+        stations = pd.DataFrame(
+            {
+                "order": np.arange(last + 1 - start) + 1,
+                "station": names[kept],
+                "minutes": minutes[kept] - minutes[start],
+                "no_boarding": first["no_boarding"][kept],
+                "no_alighting": first["no_alighting"][kept],
+                "geometry": shapely.points(points[kept]),
+            }
+        )
+        route = self.timetable.routes.take([self.timetable.route_of_trip[first["trip"][0]]])
+        title = next(filter(None, (route.text(f"route_{part}")[0] for part in ("short_name", "long_name", "id"))), "")
+        kind = np.nan_to_num(route.numbers("route_type")[0], nan=3)
+        vehicle = ROUTE_TYPES.get(kind) or EXTENDED_TYPES.get(kind // 100, "bus")
+        line = {"line": f"{title} to {names[last]}", "existing": True, "headway": period / weights.sum()}
+        line |= {"vehicle": vehicle, "capacity": VEHICLES[vehicle][0], "seats": VEHICLES[vehicle][1]}
+        line |= {"feed": self.timetable.feed.name, "geometry": piece_between(shape, along[[start, last]])[0]}
+        return line, stations
+
+    def _route(self, shape: shapely.LineString | None, points: Points) -> tuple[shapely.LineString, np.ndarray]:
+        if shape is not None:
+            along = distances_along(shape, points)
+            if shapely.distance(shapely.line_interpolate_point(shape, along), shapely.points(points)).max() < OFF_SHAPE:
+                return shape, along
+        self.straight += 1
+        return shapely.LineString(points), np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+
+    def _shapes(self) -> dict[str, shapely.LineString]:
+        source = self.timetable.feed.table(
+            "shapes.txt", "shape_id shape_pt_lat shape_pt_lon shape_pt_sequence", needed=False
+        )
+        source = source.take(source.text("shape_id").isin(self.shape_of_trip[self.counts.index]).to_numpy())
+        source = source.take(np.argsort(source.numbers("shape_pt_sequence", required=True), kind="stable"))
+        points, ids = _places(source, "shape_pt", self.plane, True), source.text("shape_id")
+        parts = ids.groupby(ids).indices.items()
+        return {name: shapely.LineString(points[rows]).simplify(2) for name, rows in parts if len(rows) > 1}
+
+
+def _places(source: Source, prefix: str, plane: Any, used: Any) -> Points:
+    lon, lat = (source.numbers(f"{prefix}_{axis}", required=True, signed=True, used=used) for axis in ("lon", "lat"))
+    source.refuse((np.abs(lon) > 180) | (np.abs(lat) > 90), lambda _: "its position is not in degrees. Correct it.")
+    # The plane has no place for the far side of the globe.
+    return np.nan_to_num(project(np.column_stack([lon, lat]), WGS84, plane), posinf=1e8, neginf=-1e8)
+
+
+def _filled(time: np.ndarray, along: np.ndarray) -> np.ndarray:
+    """Minutes from the first stop. Blanks lie between their neighbours, or carry on at the trip's mean speed."""
+    along = along + 1e-3 * np.arange(along.size)
+    known = ~np.isnan(time)
+    at, times = along[known], np.maximum.accumulate(time[known])
+    beyond = (along - along.clip(at[0], at[-1])) * (times[-1] - times[0]) / (at[-1] - at[0])
+    minutes = np.interp(along, at, times) + beyond
+    return np.asarray(minutes - minutes[0])

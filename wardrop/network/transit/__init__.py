@@ -1,0 +1,1 @@
+"""Transit lines and their stations."""

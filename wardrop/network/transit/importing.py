@@ -1,0 +1,54 @@
+"""The part of an import that adds lines and stations."""
+
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.readers.gtfs.service import GTFS_KINDS, read_gtfs
+from wardrop.network.readers.job import ImportJob
+from wardrop.network.readers.transit_layers import LINE_KINDS, read_lines, read_stations
+from wardrop.network.schema import append_rows
+from wardrop.network.study import Study
+from wardrop.network.transit.edits import space_stations, without_lines
+from wardrop.network.transit.lines import exclusions
+from wardrop.wording import counted, listed, number, quoted
+
+
+def with_transit(study: Study, job: ImportJob) -> Study:
+    """Feeds replace the lines of earlier feeds. A layer's lines replace those of the same name."""
+    options, new_lines = job.options, None
+    if (options.gtfs_day or options.gtfs_period) and not options.gtfs:
+        raise InputError("A GTFS day or period needs the feeds too (--gtfs).")
+    if options.gtfs:
+        job.findings.forget(*GTFS_KINDS)
+        study = _without(study, study.lines["line"][study.lines["feed"] != ""], "the feeds", job)
+        lines, stations = read_gtfs(study, job)
+        study = _with_rows(_with_rows(study, "lines", lines), "stations", stations)
+    if options.lines:
+        job.findings.forget(*LINE_KINDS)
+        lines = read_lines(options.lines, study, job)
+        new_lines = lines["line"]
+        study = _with_rows(_without(study, new_lines, options.lines.name, job), "lines", lines)
+    if options.stations:
+        stations = read_stations(options.stations, study, new_lines, job)
+        study = study.with_table("stations", study.stations[~study.stations["line"].isin(stations["line"])])
+        study = _with_rows(study, "stations", stations)
+    bare = study.lines["line"][~study.lines["line"].isin(study.stations["line"])]
+    for name in bare:
+        study = space_stations(study, name, options.station_spacing)
+    text = (
+        f"Stations were placed about {number(options.station_spacing)} m apart on {listed(map(quoted, bare))} "
+        "(--station-spacing)."
+    )
+    job.findings.add("defaulted", "station spacing", text, len(bare), table="lines", ids=bare)
+    exclusions(study)
+    return study
+
+
+def _without(study: Study, names: pd.Series, source: str, job: ImportJob) -> Study:
+    count = int(study.lines["line"].isin(names).sum())
+    job.findings.add("repaired", "replaced lines", f"{counted(count, 'line')} gave way to those of {source}.", count)
+    return without_lines(study, names)
+
+
+def _with_rows(study: Study, table: str, rows: pd.DataFrame) -> Study:
+    return study.with_table(table, append_rows(table, study.table(table), rows))

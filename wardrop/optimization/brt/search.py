@@ -1,0 +1,139 @@
+"""Scoring every schedule, or searching with the paper's genetic algorithm."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.config import Config
+from pymoo.core.crossover import Crossover
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.selection import Selection
+from pymoo.problems.static import StaticProblem
+
+from wardrop.assignment.kernels.arrays import Floats
+from wardrop.optimization.brt.kernels import Years
+from wardrop.optimization.brt.programme import Programme
+from wardrop.optimization.brt.scoring import Halt, Scorer, Scores
+from wardrop.optimization.executor import Halted
+
+Config.warnings["not_compiled"] = False
+
+FIRST_BATCH, LARGEST_BATCH = 20, 10_000
+# The paper's chances of a single-point, double-point and uniform crossover, and of a gene's mutation.
+CROSSOVERS, MUTATION = (0.05, 0.1, 0.85), 0.1
+CLIMBS = 5
+
+
+class Search:
+    """Each schedule is scored once. `history` holds how many were scored, and the best score by then."""
+
+    def __init__(self, scorer: Scorer, on_batch: Callable[["Search"], None]) -> None:
+        self.scorer, self._on_batch = scorer, on_batch
+        self.history: list[tuple[int, float]] = []
+        self._parts: list[Scores] = []
+        self._fitness: dict[bytes, float] = {}
+
+    def scores(self) -> Scores:
+        return Scores.joined(self._parts)
+
+    def fitness(self, schedules: Years, halted: Halted) -> Floats:
+        """The score; or, as a negative, how far a schedule falls short of the breakdown points."""
+        schedules = np.array(schedules, np.int8)
+        new = {key: one for one in schedules if (key := one.tobytes()) not in self._fitness}
+        if new:
+            scores = self.scorer.score(np.array(list(new.values())), halted)
+            short = np.minimum(scores.index - self.scorer.breakdown, 0).sum(axis=1)
+            self._fitness.update(zip(new, np.where(scores.clears, scores.score, short).tolist(), strict=True))
+            self._parts.append(scores)
+            best = np.fmax.reduce(scores.score, initial=self.history[-1][1] if self.history else np.nan)
+            self.history.append((len(self._fitness), float(best)))
+            self._on_batch(self)
+        return np.array([self._fitness[one.tobytes()] for one in schedules])
+
+    def score_all(self, schedules: Years, halted: Halted) -> None:
+        """In a fixed random order and growing batches, so that a run cut short has seen a fair sample."""
+        left, size = schedules[np.random.default_rng(0).permutation(len(schedules))], FIRST_BATCH
+        while len(left):
+            self.fitness(left[:size], halted)
+            left, size = left[size:], min(2 * size, LARGEST_BATCH)
+
+    def evolve(self, halted: Halted) -> None:
+        settings, programme = self.scorer.settings, self.scorer.programme
+        random = np.random.default_rng(settings.seed)
+        problem = Problem(n_var=len(programme.names), n_obj=1, xl=0, xu=programme.years, vtype=int)
+        algorithm = GA(
+            pop_size=settings.population,
+            sampling=programme.sample(settings.population, random),
+            selection=_Roulette(random),
+            crossover=_MixedCrossover(random),
+            mutation=_MutateAndMend(programme, random),
+        )
+        algorithm.setup(problem, termination=("n_gen", settings.generations), seed=settings.seed)
+        best, stale = -np.inf, 0
+        while stale < settings.patience and algorithm.has_next() and (offspring := algorithm.ask()) is not None:
+            fitness = self.fitness(offspring.get("X"), halted)
+            best, stale = (fitness.max(), 0) if fitness.max() > best else (best, stale + 1)
+            Evaluator().eval(StaticProblem(problem, F=-fitness[:, None]), offspring)
+            algorithm.tell(infills=offspring)
+            if halted():
+                raise Halt
+        for start in algorithm.pop.get("X")[:CLIMBS]:
+            self._climb(start.astype(np.int8), halted)
+
+    def _climb(self, schedule: Years, halted: Halted) -> None:
+        while True:
+            near = np.array([schedule, *_neighbours(schedule, self.scorer.programme.years)])
+            near = near[~np.isnan(self.scorer.programme.spending(near)[:, 0])]
+            if not (best := self.fitness(near, halted).argmax()):
+                return
+            schedule = near[best]
+
+
+def _neighbours(schedule: Years, years: int) -> Iterator[Years]:
+    """One line in another year, or two lines with their years swapped."""
+    for line, year in product(range(schedule.size), range(years + 1)):
+        yield np.where(np.arange(schedule.size) == line, year, schedule).astype(np.int8)
+    for one, other in combinations(range(schedule.size), 2):
+        swapped = schedule.copy()
+        swapped[[one, other]] = schedule[[other, one]]
+        yield swapped
+
+
+class _Roulette(Selection):
+    def __init__(self, random: np.random.Generator) -> None:
+        super().__init__()
+        self.random = random
+
+    def _do(self, problem: Problem, pop: Any, n_select: int, n_parents: int, **_: object) -> np.ndarray:
+        fitness = -pop.get("F")[:, 0]
+        # Scores lie close together, so the wheel is laid out from the worst of them.
+        weights = fitness - fitness.min() + (np.ptp(fitness) or 1) / fitness.size
+        return self.random.choice(fitness.size, (n_select, n_parents), p=weights / weights.sum())
+
+
+class _MixedCrossover(Crossover):
+    def __init__(self, random: np.random.Generator) -> None:
+        super().__init__(2, 2, prob=1.0)
+        self.random = random
+
+    def _do(self, problem: Problem, parents: np.ndarray, **_: object) -> np.ndarray:
+        matings, genes = parents.shape[1:]
+        first, second = np.arange(genes) < self.random.integers(genes + 1, size=(2, matings, 1))
+        masks = np.array([first, first ^ second, self.random.random((matings, genes)) < 0.5])
+        swapped = masks[self.random.choice(len(masks), matings, p=CROSSOVERS), np.arange(matings)]
+        return np.where(swapped, parents[::-1], parents)
+
+
+class _MutateAndMend(Mutation):
+    def __init__(self, programme: Programme, random: np.random.Generator) -> None:
+        super().__init__()
+        self.programme, self.random = programme, random
+
+    def _do(self, problem: Problem, genes: np.ndarray, **_: object) -> np.ndarray:
+        years = self.random.integers(self.programme.years + 1, size=genes.shape)
+        mutated = np.where(self.random.random(genes.shape) < MUTATION, years, genes).astype(np.int8)
+        return np.array([self.programme.mended(schedule, self.random) for schedule in mutated])

@@ -1,0 +1,29 @@
+"""What the models that value a plan in money share."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from wardrop.network.model import setting
+
+SCALE_WORDS = {r"billion|\bbn\b": 1e9, r"million|\bm\b|\bmn\b": 1e6, r"thousand|\bk\b": 1e3}
+# No road or line costs less than this in plain money, so smaller costs must be in millions.
+LEAST_PLAIN_COST = 10_000
+
+
+def cost_scale_setting(*, advanced: bool = False) -> Any:
+    text = "1000000 if the costs of building are in millions, 1 if they are in plain money."
+    return setting(None, "Money in a unit of cost", text, blank="detect", advanced=advanced, gt=0)
+
+
+def discount_setting(*, advanced: bool = False) -> Any:
+    text = "The real rate, as a fraction: 0.04 is 4%."
+    return setting(0.04, "Discount rate", text, unit="a year", advanced=advanced, ge=0, le=0.5)
+
+
+def cost_scale(given: float | None, cost_unit: str, costs: Iterable[float]) -> tuple[float, bool]:
+    """The money in one unit of cost, and whether that is a guess."""
+    named = next((scale for words, scale in SCALE_WORDS.items() if re.search(words, cost_unit.casefold())), None)
+    if known := given or named:
+        return known, False
+    return (1e6 if max(costs) < LEAST_PLAIN_COST else 1.0), True
