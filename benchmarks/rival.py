@@ -1,4 +1,4 @@
-"""AequilibraE's biconjugate Frank-Wolfe on a Wardrop study."""
+"""AequilibraE's biconjugate Frank-Wolfe and optimal strategies, on Wardrop's inputs."""
 
 import os
 import time
@@ -9,6 +9,7 @@ import pandas as pd
 from measuring import THREADS
 
 from wardrop import Study
+from wardrop.assignment.kernels.strategies import TransitGraph
 from wardrop.assignment.study_arrays import link_arrays
 
 os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"
@@ -66,3 +67,19 @@ def solve(study: Study, gap: float, toll_weight: float = 0.0, distance_weight: f
     assignment.execute()
     seconds = time.perf_counter() - start
     return seconds, assignment.results()["PCE_tot"].reindex(links.index + 1).fillna(0.0).to_numpy()
+
+
+def strategies(graph: TransitGraph, cost: np.ndarray, wait: float, trips: np.ndarray) -> tuple[float, np.ndarray]:
+    """The seconds that the assignment alone took, and the link volumes. Its wait is 1 / frequency."""
+    from aequilibrae.paths.public_transport import HyperpathGenerating
+
+    tail, head, origins, destinations = (
+        part.astype(np.int64) for part in (graph.tail, graph.head, graph.origin_node, graph.destination_node)
+    )
+    edges = pd.DataFrame({"tail": tail, "head": head, "trav_time": cost, "freq": graph.frequency / wait})
+    nodes = np.arange(graph.first_in.size - 1)
+    solver = HyperpathGenerating(edges, o_vert_ids=origins, d_vert_ids=destinations, nodes_to_indices=nodes)
+    row, column = np.nonzero(trips)
+    start = time.perf_counter()
+    solver.assign(origins[column], destinations[row], trips[row, column], threads=THREADS)
+    return time.perf_counter() - start, solver._edges["volume"].to_numpy()

@@ -55,6 +55,13 @@ def test_a_cluster_gives_the_local_answer_and_keeps_nothing(example, client, mod
     assert held(client) == [0, 0]
 
 
+def test_a_cluster_ranks_brt_schedules_as_this_computer_does(town, client):
+    settings = {"planning_years": 2, "evaluation_years": 3}
+    local = answer(town, "brt", **settings)
+    assert len(local["ranking"]) > 10
+    assert answer(town, "brt", scheduler=client.scheduler.address, **settings) == local
+
+
 def test_the_network_is_not_sent_with_each_task(town, client, monkeypatch):
     sizes, submit = [], distributed.Client.submit
 

@@ -47,7 +47,7 @@
     heading(level: 2, it.title)
     set text(size: if it.headings.len() > 7 { 7.3pt } else { 8pt })
     table(
-      columns: range(it.headings.len()).map(column => if column == it.widest { 1fr } else { auto }),
+      columns: range(it.headings.len()).map(column => if it.widest in (column, -1) { 1fr } else { auto }),
       align: it.numeric.map(numeric => if numeric { right } else { left }),
       stroke: (_, row) => (bottom: if row == 0 { 0.8pt + ink } else { 0.4pt + rule }),
       inset: (x: 4pt, y: 4pt),

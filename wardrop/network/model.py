@@ -123,7 +123,7 @@ class SettingInfo:
 
 
 def describe(settings: type[Settings]) -> list[SettingInfo]:
-    """Basic settings first, then advanced ones."""
+    """Basic settings first, led by those that have no default."""
     infos = []
     for name, field in settings.model_fields.items():
         kind: Any = field.annotation
@@ -134,7 +134,9 @@ def describe(settings: type[Settings]) -> list[SettingInfo]:
         extra: Any = field.json_schema_extra
         default = None if field.is_required() else field.default
         infos.append(SettingInfo(name, kind, item, default, field.title or name, field.description or "", **extra))
-    return sorted(infos, key=lambda info: (info.advanced, not info.names_in))
+    return sorted(
+        infos, key=lambda info: (info.advanced, not info.names_in, not settings.model_fields[info.name].is_required())
+    )
 
 
 def parse_settings(settings: type[AnySettings], values: Mapping[str, Any]) -> AnySettings:

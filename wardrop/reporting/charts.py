@@ -21,7 +21,7 @@ PLAIN = FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}")
 def chart_figure(chart: Chart, data: pd.DataFrame, width: float = 6.9) -> Figure:
     height = 0.9 + 0.3 * min(len(data), MOST_BARS) if chart.kind == "bars" else 2.7
     if chart.kind == "gantt":
-        height = 1.2 + 0.28 * data[chart.x.name].nunique()
+        height = 1.2 + 0.32 * data[chart.x.name].nunique()
     figure = Figure((width, max(height, 1.8)), layout="constrained")
     draw_chart(figure, chart, data)
     return figure
@@ -81,15 +81,17 @@ def _gantt(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
     place, names = pd.factorize(data[chart.x.name])
     year, spent, is_open = data["year"].to_numpy(), data[chart.series[0].name].to_numpy(float), data["is_open"]
     building, is_narrow = ~np.isnan(spent), axes.figure.get_figwidth() < 5  # type: ignore[union-attr]
-    axes.barh(place[is_open], 1, 0.22, year[is_open] - 0.5, color=COLORS["chosen"], label="In service")
-    axes.barh(place[building], 1, 0.72, year[building] - 0.5, color=COLORS["busy"], ec="white", label=chart.y_label)
-    opens = data[is_open].drop_duplicates(chart.x.name)
-    axes.scatter(opens["year"] + 0.5, place[opens.index], 30, COLORS["chosen"], marker="D", zorder=3, label="Opens")
+    axes.barh(
+        place[building] - 0.1, 1, 0.6, year[building] - 0.5, color=COLORS["busy"], ec="white", label=chart.y_label
+    )
+    axes.barh(place[is_open] + 0.29, 1, 0.16, year[is_open] - 0.5, color=COLORS["chosen"], label="In service")
     totals = data.groupby("year")[chart.series[0].name].sum(min_count=1).dropna()
-    cells = [*zip(year[building], place[building], spent[building], strict=True)]
+    cells = [*zip(year[building], place[building] - 0.08, spent[building], strict=True)]
     for x, y, amount in [*cells, *((x, len(names), total) for x, total in totals.items())]:
-        text = number(amount, 0 if is_narrow or totals.max() >= 1000 else 1)
-        axes.text(x, y, text, ha="center", va="center", size=7.5, weight="bold" if y == len(names) else "normal")
+        text = number(amount, int(totals.max() < 1000 and not (is_narrow and (totals.max() >= 100 or year.max() > 7))))
+        axes.text(
+            x, y, text, ha="center", va="center", size=7.5 - is_narrow, weight="bold" if y == len(names) else "normal"
+        )
     axes.set_yticks(np.arange(len(names) + 1), [*_shortened(names, 14 if is_narrow else 34), "All lines"])
     axes.xaxis.set_major_locator(MaxNLocator(min(year.max() + 1, 16), integer=True))
     axes.set(xlabel="Year", xlim=(0.5, year.max() + 0.65), ylim=(len(names) + 0.6, -0.6))

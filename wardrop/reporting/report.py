@@ -106,7 +106,7 @@ class Report:
         words = [
             word
             for info in infos
-            if result.settings[info.name] != info.default
+            if result.settings[info.name] != (list(info.default) if isinstance(info.default, tuple) else info.default)
             for word in info.words(result.settings[info.name])
         ]
         command = shlex.join(["wardrop", result.model, "STUDY", *words])
@@ -144,6 +144,7 @@ class Report:
         self, title: str, headings: list[str], rows: list[list[str]], numeric: list[bool], caption: str = ""
     ) -> None:
         widest = max(range(len(headings)), key=lambda at: max((len(row[at]) for row in rows), default=0))
+        widest = -1 if all(numeric) else widest
         # A very long word may break anywhere, or it would run over its neighbours.
         rows = [[re.sub(r"(\S{22})(?=\S{4})", "\\1\u200b", cell) for cell in row] for row in rows]
         self._add("table", title=title, headings=headings, rows=rows, numeric=numeric, widest=widest, caption=caption)

@@ -74,7 +74,7 @@ LINES = Layer(
     title="Transit lines",
     table="lines",
     classes=[
-        MapClass(label="Runs today", color="kind 6", value="existing", width=2),
+        MapClass(label="Runs today", color="amount 3", value="existing", width=2),
         MapClass(label="Candidate BRT line", color="candidate", value="candidate", labelled=True),
     ],
     color_by=RANK,

@@ -41,7 +41,7 @@ def travel_warnings(system: TravelSystem, totals: Totals, lines: pd.DataFrame) -
     if len(full):
         cure = "Shorten the headway" + ("" if system.settings.crowding else ", or switch crowding on (--crowding)")
         warnings.append(
-            f"{counted(len(full), 'line')} would carry more riders than the buses have places, so the benefits are "
+            f"{counted(len(full), 'line')} would carry more riders than the buses have places, so their use is "
             f"overstated: {listed(map(quoted, full), 3)}. {cure}."
         )
     return warnings

@@ -12,7 +12,7 @@ from wardrop.assignment.transit.equilibrium import Scenario, Travel, share_to_fi
 from wardrop.assignment.transit.model import SETTLING, TransitSettings
 from wardrop.assignment.transit.service import study_service
 from wardrop.assignment.transit.system import TravelSystem, travel_system
-from wardrop.assignment.transit.tables import LOAD_LAYER, STATION_LAYER, Ridership
+from wardrop.assignment.transit.tables import LOAD_LAYER, QUIET_LAYER, STATION_LAYER, Ridership
 from wardrop.assignment.transit.totals import add_up, car_flow
 from wardrop.errors import InputError
 from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
@@ -25,7 +25,7 @@ LOAD_MAP = MapView(
     name="loads",
     title="Transit loads and boardings",
     caption="Wider bands carry more riders, and larger dots have more boardings.",
-    layers=[LOAD_LAYER, STATION_LAYER],
+    layers=[LOAD_LAYER, QUIET_LAYER, STATION_LAYER],
 )
 SHARE_LAYER = Layer(
     title="Transit share",
@@ -85,7 +85,7 @@ def run_transit(study: Study, settings: TransitSettings, monitor: Monitor) -> Re
             f"A transit trip takes {number(sum(means.values()), 1)} min on average: "
             f"{listed(f'{number(mean, 1)} {name}' for name, mean in means.items())}. Transit joins "
             f"{percent(totals.equity)} of the pairs of zones, and cannot serve {rounded(totals.unserved)} persons.",
-            *([f"Besides today's service, {listed(map(quoted, settings.line), 12)} run."] if settings.line else []),
+            *([f"Open besides today's service: {listed(map(quoted, settings.line), 12)}."] if settings.line else []),
             f"The run {'converged' if travel.converged else 'did not converge'}: {reached}.",
         ],
         values={

@@ -16,7 +16,9 @@ from wardrop.wording import listed
 
 GRADE_BREAKS = (0.5, 0.8, 1.0, 1.25, 1.5)
 GRADE_COLORS = {"A": "amount 3", "B": "free", "C": "busy", "D": "full", "E": "over", "F": "jammed"}
-BRT, OTHER = "BRT", "Other"
+BRT, BUSY, OTHER = "BRT", "Busy", "Other"
+# More dots than this would bury the lines of a large town.
+BUSY_STOPS = 40
 
 LOAD = Column(name="load", label="Load", unit="persons/h", digits=0)
 LOAD_FACTOR = Column(name="load_factor", label="Load factor", unit="a seat", digits=2)
@@ -61,13 +63,22 @@ STATION_LAYER = Layer(
     title="Stations",
     table="stations",
     classes=[
-        MapClass(label="Other stop", color="major road", value=OTHER),
+        MapClass(label="Busy stop", color="major road", value=BUSY),
         MapClass(label="BRT station", color="kind 7", value=BRT),
     ],
     color_by="kind",
     width=15,
     width_by="boardings",
     tooltip=[column.name for column in STATION_COLUMNS],
+)
+QUIET_LAYER = STATION_LAYER.model_copy(
+    update={
+        "title": "Other stops",
+        "classes": [MapClass(label="Other stop", color="major road", value=OTHER)],
+        "width": 5,
+        "width_by": None,
+        "visible": False,
+    }
 )
 
 
@@ -117,8 +128,9 @@ class Ridership:
         )
         totals = calls.groupby("stop")[["boardings", "alightings", "brt"]].sum()
         stops = self.service.stops.join(totals, how="right").assign(lines=_names(calls["line"], calls["stop"]))
-        stops["kind"] = pd.array(np.where(stops["brt"] > 0, BRT, OTHER), dtype="str")
         stops = stops.sort_values("boardings", ascending=False, kind="stable")
+        is_busy = ((stops["brt"] == 0).cumsum() <= BUSY_STOPS) & (stops["boardings"] > 0)
+        stops["kind"] = pd.array(np.select([stops["brt"] > 0, is_busy], [BRT, BUSY], OTHER), dtype="str")
         return self._table("Boardings by station", STATION_COLUMNS, stops, "kind", report_rows=10)
 
     def lines(self) -> Table:
@@ -157,4 +169,4 @@ def _names(lines: pd.Series, groups: pd.Series) -> pd.api.extensions.ExtensionAr
     named: dict[int, dict[str, None]] = {}
     for group, name in zip(groups.tolist(), lines.tolist(), strict=True):
         named.setdefault(group, {})[name] = None
-    return pd.array([listed(named[group], 3) for group in sorted(named)], dtype="str")
+    return pd.array([listed(named[group], 2) for group in sorted(named)], dtype="str")

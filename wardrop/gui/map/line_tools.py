@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from PyQt5.QtGui import QPainter
 
 from wardrop.errors import InputError
 from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.painting import draw_dot, set_dot_pen
 from wardrop.gui.map.tools import MapTool
 from wardrop.gui.map.viewport import Viewport
 from wardrop.gui.workspace import Workspace
 from wardrop.network.geometry import Points, point_array
 from wardrop.network.transit import edits
 from wardrop.network.transit.routing import RoadFollower
+from wardrop.reporting.palette import ACCENT
+from wardrop.reporting.scene import Pen
 
 STATION_REACH, LINE_REACH = 10.0, 25.0
 
@@ -80,12 +84,22 @@ class StationTool(MapTool):
         if (row := self._station_at(start)) is not None:
             self.workspace.edit("move of a station", lambda study: edits.move_station(study, row, self.place_at(end)))
 
+    def paint(self, painter: QPainter, view: Viewport, mouse: Points) -> None:
+        """Handles, which the selected line would otherwise cover."""
+        handle = Pen(ACCENT, 12, marker="square")
+        set_dot_pen(painter, handle)
+        for x, y in self._pixels(point_array(self._stations())):
+            draw_dot(painter, x, y, handle)
+
+    def _stations(self) -> gpd.GeoSeries:
+        stations = self.workspace.study.stations
+        return stations.geometry[stations["line"] == self.current()]
+
     def _pixels(self, places: Points) -> Points:
         return self.canvas.view.to_pixels(self.workspace.scene.plane.place(places))
 
     def _station_at(self, pixel: Points) -> int | None:
-        stations = self.workspace.study.stations
-        own = stations.geometry[stations["line"] == self.current()]
+        own = self._stations()
         away = np.hypot(*(self._pixels(point_array(own)) - pixel).T)
         return int(own.index[away.argmin()]) if away.min(initial=np.inf) <= STATION_REACH else None
 

@@ -9,7 +9,7 @@ import pandas as pd
 from wardrop.assignment.flow_results import CHANGE_LAYER, FLOW, LINK_NAMES
 from wardrop.assignment.threads import thread_count
 from wardrop.assignment.transit.service import Service
-from wardrop.assignment.transit.tables import LOAD_LAYER, STATION_LAYER, Ridership
+from wardrop.assignment.transit.tables import LOAD_LAYER, QUIET_LAYER, STATION_LAYER, Ridership
 from wardrop.assignment.transit.totals import car_flow
 from wardrop.network.result import Layer, MapClass, MapView, Table
 from wardrop.network.schema import COST, LINE, Column, text_column
@@ -76,10 +76,18 @@ class YearMaps:
         )
         change = change.model_copy(update={"title": "Change in car traffic"})
         thin = LINES_LAYER.model_copy(update={"width": 1.5, "classes": LINES_LAYER.classes[-1:], "label_by": None})
+        own_stations = stations.model_copy(
+            update={"title": "BRT stations", "classes": stations.classes[1:], "width": 18}
+        )
         hidden = [layer.model_copy(update={"visible": False}) for layer in (change, loads)]
         views = [
-            ("programme", "The programme", "Larger dots have more boardings.", [*hidden, LINES_LAYER, stations]),
-            ("loads", "Transit loads", "Wider bands carry more riders.", [hidden[0], loads, stations]),
+            ("programme", "The programme", "Larger dots have more boardings.", [*hidden, LINES_LAYER, own_stations]),
+            (
+                "loads",
+                "Transit loads",
+                "Wider bands carry more riders.",
+                [hidden[0], loads, QUIET_LAYER.model_copy(update=framed), stations],
+            ),
             ("cars", "Change in car traffic", "Against the same year with no new line.", [change, thin]),
         ]
         return [

@@ -63,7 +63,7 @@ def brt_result(run: Finished, monitor: Monitor) -> Result:
     }
     maps, charts = years.views(), []
     plans = {"gantt": (shown, "Building and spending by year")}
-    if richest != shown:
+    if richest != shown and scores.schedules[richest].any():
         plans["benefit_gantt"] = richest, "The schedule with the highest net benefit"
         tables["benefit_lines"] = line_states(study, scorer, scores.schedules[richest])
         layers = [LINES_LAYER.model_copy(update={"table": "benefit_lines"})]

@@ -89,11 +89,16 @@ class _Service:
         text = f"{name}: {number(self.counts.sum(), 0)} trips in the period make {counted(len(lines), 'line')}"
         findings.add("read", "gtfs", f"{text}, one for each direction and pattern of stops.", len(lines))
         text = f"{name}: {counted(outside, 'stop')} over {OUTSIDE / 1000:g} km from the roads are outside the study. "
-        text += f"Lines end before them, and {counted(len(patterns) - len(lines), 'line')} wholly outside left out."
+        text += "Lines are cut short of them."
+        if len(patterns) > len(lines):
+            text += f" Wholly outside, and left out: {counted(len(patterns) - len(lines), 'line')}."
         findings.add("dropped", "gtfs left out", text, outside)
         text = f"{name}: {counted(blank, 'blank stop time')} were filled in by distance."
         findings.add("defaulted", "gtfs times", text, int(blank))
-        text = f"{name}: {counted(self.straight, 'line')} with no shape that fits run straight from stop to stop."
+        text = (
+            f"{name}: no shape fits {counted(self.straight, 'line')}, so the way from stop to stop is taken as "
+            "straight."
+        )
         findings.add("defaulted", "gtfs shapes", text, self.straight)
         return lines
 
