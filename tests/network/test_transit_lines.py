@@ -110,6 +110,35 @@ def test_faults_in_a_table_of_lines_are_named(tmp_path, table, message):
         wardrop.import_study(street({("A", "C"): 10}), lines=write_text(tmp_path / "lines.csv", table))
 
 
+def stations_at(folder, rows):
+    table = "".join(f"Red,{order},{x + CORNER[0]},{y + CORNER[1]},{minutes}\n" for order, x, y, minutes in rows)
+    return write_text(folder / "stations.csv", "line,order,x,y,minutes\n" + table)
+
+
+def test_stations_may_run_against_the_drawing_and_bring_a_timetable(tmp_path):
+    both_ways = [[(0, 0), (4000, 0)], [(4000, 15), (0, 15)]]
+    lines, base = write_lines(tmp_path / "lines.gpkg", both_ways, name=["Red"] * 2), street({("C", "A"): 10})
+    stations = stations_at(tmp_path, [(1, 4000, 0, 0), (2, 2000, 0, ""), (3, 0, 0, 70)])
+    result = wardrop.run(wardrop.import_study(base, lines=lines, stations=stations), "transit", line="Red")
+    assert (result.table("lines")["km"][0], result["mean_transit_time"]) == pytest.approx((4, 72.5), rel=1e-3)
+    muddled = stations_at(tmp_path, [(1, 0, 0, ""), (3, 1000, 0, ""), (2, 2000, 0, ""), (4, 4000, 0, "")])
+    with pytest.raises(wardrop.InputError, match="its order does not fit"):
+        wardrop.import_study(base, lines=lines, stations=muddled)
+
+
+@pytest.mark.parametrize("first", range(4))
+def test_a_ring_is_closed_and_ridden_through_wherever_it_starts(tmp_path, first):
+    corners = [(0, 0), (4000, 0), (4000, 3000), (0, 3000)]
+    lines = write_lines(
+        tmp_path / "lines.gpkg", [[*corners, corners[0]]], name=["Red"], oneway="yes", speed=60, dwell=0
+    )
+    stations = stations_at(tmp_path, [((at - first) % 4, *corner, "") for at, corner in enumerate(corners)])
+    result = wardrop.run(
+        wardrop.import_study(street({("C", "A"): 10}), lines=lines, stations=stations), "transit", line="Red"
+    )
+    assert (result.table("lines")["km"][0], result["mean_transit_time"]) == pytest.approx((14, 12.5), rel=1e-3)
+
+
 def test_transit_trips_follow_merged_zones_and_go_with_replaced_ones(town, tmp_path):
     matrix = write_text(tmp_path / "bus.csv", "from,to,passengers\n1,48,30\n2,47,12.5\n")
     study = wardrop.import_study(town, transit_demand=matrix, merge_zones=10)

@@ -4,8 +4,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from wardrop.network.columns import Column
 from wardrop.network.result import Chart, Figure, Layer, MapClass, MapView, Result, Table
-from wardrop.network.schema import SCHEMAS, Column
+from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import Study
 from wardrop.wording import counted, number, percent
 

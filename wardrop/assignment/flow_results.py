@@ -7,8 +7,9 @@ import pandas as pd
 from wardrop.assignment.kernels.arrays import Floats
 from wardrop.assignment.model import CONVERGENCE, RouteSettings, YearSettings
 from wardrop.assignment.road_graph import Links, costs_at
+from wardrop.network.columns import Column
 from wardrop.network.result import Layer, MapClass, MapView, Table
-from wardrop.network.schema import CAPACITY, CONNECTOR, SCHEMAS, TRIPS, ZONE_PAIR, Column, free_names
+from wardrop.network.schema import CAPACITY, CONNECTOR, SCHEMAS, TRIPS, ZONE_PAIR, free_names
 from wardrop.network.study import Study
 from wardrop.network.trips import Trips
 from wardrop.wording import counted, number, percent

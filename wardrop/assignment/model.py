@@ -2,9 +2,9 @@
 
 from typing import Literal
 
+from wardrop.network.columns import Column
 from wardrop.network.model import Model, Settings, setting
 from wardrop.network.result import Chart
-from wardrop.network.schema import Column
 
 ROAD_TABLES = ("nodes", "links", "zones", "demand")
 ALGORITHMS = {"paths": "Gradient projection", "bfw": "Biconjugate Frank-Wolfe", "fw": "Frank-Wolfe"}

@@ -18,8 +18,9 @@ from wardrop.assignment.skims import along_cheapest_routes, zone_matrices
 from wardrop.assignment.study_arrays import RoadSystem, road_system
 from wardrop.assignment.threads import thread_count
 from wardrop.assignment.warm_up import load_engine
+from wardrop.network.columns import Column
 from wardrop.network.result import Figure, Result, Table
-from wardrop.network.schema import ZONE_PAIR, Column
+from wardrop.network.schema import ZONE_PAIR
 from wardrop.network.study import Study
 from wardrop.progress import Monitor
 from wardrop.wording import counted, number

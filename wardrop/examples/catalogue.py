@@ -8,10 +8,17 @@ from wardrop.wording import listed
 
 # The builder, imported when it is used, and a description.
 EXAMPLES = {
-    "town": ("wardrop.examples.town:build_town", "An invented river town with twelve candidate road projects"),
+    "town": (
+        "wardrop.examples.town:build_town",
+        "An invented river town, with candidate roads, BRT lines and facility sites",
+    ),
     "nguyen-dupuis": (
         "wardrop.examples.nguyen_dupuis:build_nguyen_dupuis",
         "Nguyen-Dupuis: 25 road projects under uncertain demand (Bian, 2015)",
+    ),
+    "recovery": (
+        "wardrop.examples.hunan:build_hunan",
+        "Hunan: the recovery of scrapped vehicles (Zhang, Liu and Wan, 2019)",
     ),
 }
 

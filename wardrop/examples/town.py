@@ -11,6 +11,7 @@ from pyproj import CRS
 from scipy.cluster.vq import kmeans2
 
 from wardrop.examples import town_streets
+from wardrop.examples.town_facilities import add_facilities
 from wardrop.examples.town_projects import add_projects
 from wardrop.examples.town_streets import at
 from wardrop.examples.town_transit import add_transit
@@ -42,11 +43,11 @@ def build_town() -> Study:
     random = np.random.default_rng(7)
     findings = Findings()
     findings.add(
-        "read", "example", "Alder Ford is invented: its streets, people, trips, buses and projects are made up."
+        "read", "example", "Alder Ford is invented: its streets, people, trips, buses, farms and projects are made up."
     )
     study = _with_zones(_roads(random), random, findings)
     study = add_projects(study.with_table("demand", _demand(study)).with_settings(SHARED, {UNIT_COST: 2.5}))
-    study = add_transit(study).with_settings("design", {"budget": 60.0})
+    study = add_facilities(add_transit(study)).with_settings("design", {"budget": 60.0})
     study = study.with_settings("pareto", {"samples": 12, "correlation": 0.5, "population": 30, "generations": 20})
     check_study(study, findings)
     return replace(study, findings=tuple(findings))

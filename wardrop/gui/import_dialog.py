@@ -28,6 +28,7 @@ ADDITIONS = [
     *(info.name for info in describe(ImportOptions) if Path in (info.type, info.item)),
     "generate_zones",
     "merge_zones",
+    "collection_points",
 ]
 PAUSE_MS = 150
 
@@ -120,7 +121,7 @@ class ImportDialog(QDialog):
     def _read(self) -> None:
         values = {name: value for name, value in self.form.values().items() if value is not None}
         set_notice(self.problem, "")
-        needed = ADDITIONS if self.base else ("network", "place", "box")
+        needed = ADDITIONS if self.base else ("network", "place", "box", "sites", "workbook")
         if not any(name in values for name in needed):
             self.status.setText("Choose a file to add." if self.base else "Choose a road network, or type a place.")
             return

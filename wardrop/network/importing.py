@@ -5,8 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from wardrop.errors import InputError
 from wardrop.network.checks import CHECK_KINDS, check_study
+from wardrop.network.facilities.importing import with_facilities
 from wardrop.network.model import SHARED, parse_settings
 from wardrop.network.projects import UNIT_COST
 from wardrop.network.readers.class_table import read_road_classes
@@ -31,6 +34,7 @@ from wardrop.wording import counted
 
 # A study is named after its network's file, or after the folder where the file's name says nothing.
 PLAIN_NAMES = ("link", "links", "network", "net", "roads", "streets", "edges")
+NEED_ROADS = ("zones", "generate_zones", "demand", "projects", "counts", "gtfs", "lines", "transit_demand")
 
 
 def run_import(job: ImportJob, base: Study | None = None) -> Study:
@@ -40,6 +44,8 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
         job.road_classes = read_road_classes(options.road_classes, job)
     if base is None and options.network and "network" not in options.layers and is_study(options.network):
         base = open_study(options.network)
+    if base is None and not (options.network or options.place or options.box) and (options.sites or options.workbook):
+        base = Study.from_tables(StudyInfo(name=_name_from(options.sites or options.workbook)), links=pd.DataFrame())
     if base is None:
         network = _read_network(job)
         study, own_zones = _new_study(network, job), network.zones
@@ -49,6 +55,8 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
         job.findings.forget(*CHECK_KINDS)
     if options.unit_cost:
         study = study.with_settings(SHARED, {UNIT_COST: options.unit_cost})
+    if study.links.empty and (given := [name for name in NEED_ROADS if getattr(options, name)]):
+        raise InputError(f"--{given[0].replace('_', '-')} needs a road network. Import one first.")
     study = with_zones_and_demand(study, own_zones, job)
     if options.projects:
         study = read_projects(options.projects, study, job)
@@ -56,10 +64,12 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
         job.findings.forget("counts", "far counts", "empty counts")
         study = study.with_table("counts", read_counts(options.counts, study, job))
     study = with_transit(study, job)
+    study = with_facilities(study, job)
     check_choices_were_used(job)
     job.monitor.step("Checking the network")
     validate(study)
-    check_study(study, job.findings)
+    if len(study.links):
+        check_study(study, job.findings)
     return replace(study, findings=tuple(job.findings))
 
 

@@ -174,6 +174,7 @@ class Model:
     solver: str
     live_chart: Chart | None = None
     decides: bool = True
+    needs_roads: bool = True
     step: Literal["demand", "projects", "run"] = "run"
     prefill: Callable[[Study], dict[str, Any]] | None = None
 
@@ -193,7 +194,7 @@ class Model:
     def run(self, study: Study, values: Mapping[str, Any], monitor: Monitor | None = None) -> Result:
         """Settings missing from `values` fall back on the study's, then on their defaults."""
         settings = parse_settings(self.settings, {**self.stored_settings(study), **values})
-        validate(study)
+        validate(study, needs_roads=self.needs_roads)
         result: Result = pkgutil.resolve_name(self.solver)(study, settings, monitor or Monitor())
         stamp = {
             "model": self.name,

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
-from wardrop.network.schema import Column
+from wardrop.network.columns import Column
 from wardrop.wording import number, rounded
 
 

@@ -1,47 +1,14 @@
 """The study's tables, their columns and their units."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel
 
 from wardrop.errors import InputError
-
-
-class Column(BaseModel, frozen=True):
-    """A unit may hold {time}, {length}, {total_time} or {cost}, which stand for the study's units."""
-
-    name: str
-    label: str
-    unit: str = ""
-    kind: Literal["text", "number", "flag"] = "number"
-    digits: int | None = None
-
-    @property
-    def heading(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
-
-
-def text_column(name: str, label: str) -> Column:
-    return Column(name=name, label=label, kind="text")
-
-
-@dataclass(frozen=True)
-class TableSchema:
-    title: str
-    columns: tuple[Column, ...]
-    spatial: bool = True
-
-    def column(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
-
+from wardrop.network.columns import Column, TableSchema, text_column
+from wardrop.network.facilities.schema import FACILITY_SCHEMAS
 
 ENDS = (text_column("from_node", "From node"), text_column("to_node", "To node"))
 CAPACITY = Column(name="capacity", label="Capacity", unit="veh/h", digits=0)
@@ -149,6 +116,7 @@ SCHEMAS = {
         "Transit demand", (*ZONE_PAIR, Column(name="trips", label="Trips", unit="persons/h")), spatial=False
     ),
     "backdrop": TableSchema("Reference layers", (text_column("layer", "Layer"), text_column("name", "Name"))),
+    **FACILITY_SCHEMAS,
 }
 
 CONNECTOR = "connector"

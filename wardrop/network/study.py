@@ -12,9 +12,10 @@ import shapely
 from pydantic import BaseModel
 
 from wardrop.errors import InputError
+from wardrop.network.columns import Column
 from wardrop.network.findings import Finding
 from wardrop.network.result import Chart, Result
-from wardrop.network.schema import SCHEMAS, Column, conform
+from wardrop.network.schema import SCHEMAS, conform
 from wardrop.wording import listed, number, quoted, rounded
 
 
@@ -134,6 +135,14 @@ class Study:
     def crs(self) -> Any:
         return self.tables["links"].crs
 
+    @property
+    def bounds(self) -> np.ndarray:
+        """Of the roads, or in a study with none, of whatever has a place."""
+        for name in ("links", "sites", "sources", "districts", "homes", "land"):
+            if len(table := self.tables[name]) and table.geometry.count_coordinates().any():
+                return np.asarray(table.total_bounds)
+        return np.full(4, np.nan)
+
     def counts(self) -> dict[str, float]:
         return {
             "links": len(self.tables["links"]),
@@ -141,7 +150,7 @@ class Study:
             "zones": len(self.tables["zones"]),
             "trips": float(self.tables["demand"]["trips"].sum()),
             "projects": int(self.tables["projects"]["project"].nunique()),
-            **({"lines": len(self.tables["lines"])} if len(self.tables["lines"]) else {}),
+            **{name: len(self.tables[name]) for name in ("lines", "sites", "sources") if len(self.tables[name])},
         }
 
     def candidates(self, table: str) -> list[str]:

@@ -22,6 +22,8 @@ FIXED = {
     "projects": ("project", "from_node", "to_node", "link_id", "action"),
     "counts": ("link_id",),
     "lines": ("line",),
+    "sites": ("site",),
+    "sources": ("source",),
     "stations": ("line", "order"),
 }
 

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from wardrop.network.columns import Column
 from wardrop.network.readers.fields import simplify
 from wardrop.network.readers.numbers import typed_number
-from wardrop.network.schema import Column, as_text
+from wardrop.network.schema import as_text
 
 COMPARISONS = {
     "<=": operator.le,

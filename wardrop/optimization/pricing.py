@@ -27,3 +27,8 @@ def cost_scale(given: float | None, cost_unit: str, costs: Iterable[float]) -> t
     if known := given or named:
         return known, False
     return (1e6 if max(costs) < LEAST_PLAIN_COST else 1.0), True
+
+
+def annuity(rate: float, years: int) -> float:
+    """The present value of 1 at the end of each year."""
+    return (1 - (1 + rate) ** -years) / rate if rate else float(years)

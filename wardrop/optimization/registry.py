@@ -5,10 +5,26 @@ from wardrop.assignment.model import ASSIGN
 from wardrop.assignment.transit.model import TRANSIT
 from wardrop.network.model import Model
 from wardrop.optimization.brt.model import BRT
+from wardrop.optimization.facilities.model import BIOGAS, RECOVERY, SITES, WASTE
 from wardrop.optimization.roads.appraisal.model import APPRAISE
 from wardrop.optimization.roads.model import DESIGN, SUGGEST, SWEEP
 from wardrop.optimization.roads.pareto.model import PARETO
 
 MODELS: dict[str, Model] = {
-    model.name: model for model in (DEMAND, ASSIGN, SUGGEST, DESIGN, SWEEP, PARETO, APPRAISE, TRANSIT, BRT)
+    model.name: model
+    for model in (
+        DEMAND,
+        ASSIGN,
+        SUGGEST,
+        DESIGN,
+        SWEEP,
+        PARETO,
+        APPRAISE,
+        TRANSIT,
+        BRT,
+        SITES,
+        WASTE,
+        BIOGAS,
+        RECOVERY,
+    )
 }

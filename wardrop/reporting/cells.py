@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wardrop.network.columns import Column
 from wardrop.network.result import Table
-from wardrop.network.schema import Column
 from wardrop.wording import number
 
 

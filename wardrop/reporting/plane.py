@@ -27,9 +27,7 @@ class Plane:
     def of(cls, study: Study) -> "Plane":
         if study.crs is None:
             return cls(None)
-        return cls(
-            study.crs, project(np.array([study.tables["links"].total_bounds[:2]]), study.crs, WEB_MERCATOR)[0, 0]
-        )
+        return cls(study.crs, project(np.nan_to_num(study.bounds[None, :2]), study.crs, WEB_MERCATOR)[0, 0])
 
     def place(self, points: Points) -> Points:
         if self.crs is None:

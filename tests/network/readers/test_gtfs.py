@@ -101,6 +101,33 @@ def test_feeds_with_the_same_ids_stay_apart_and_a_new_import_replaces_them(tmp_p
     assert list(wardrop.import_study(study, gtfs=rail).lines["feed"]) == ["rail.zip"]
 
 
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("stop_times", "a,,,7,2", "a,17:05:00,17:05:00,7,2"),
+        ("stop_times", ",,,7,2", ",00:00:00,00:00:00,7,2"),
+        ("stop_times", "b,,,7,2", "b,,,7,2\nb,,,7,2\nlost,16:40:00,16:40:00,7,1"),
+        ("stops", "7,Inn,45.1535,15.0127", "7,Inn,0,0"),
+        ("stops", "7,Inn", "7,Inn,45.1535,15.0127\n7,Inn"),
+    ],
+)
+def test_a_publishers_slip_changes_neither_time_nor_length(tmp_path, file, old, new):
+    study = read(zipped(tmp_path, **{file: FEED[file].replace(old, new)}), gtfs_period="7-9")
+    assert (study.lines["headway"].item(), study.stations["minutes"].max()) == (60, pytest.approx(24))
+    assert study.lines.length.item() == pytest.approx(4000, abs=20)
+
+
+def test_a_window_shorter_than_its_headway_is_one_departure(tmp_path):
+    table = "trip_id,start_time,end_time,headway_secs\n" + "".join(f"a,07:{n}0:00,07:{n}0:01,600\n" for n in range(6))
+    assert read(zipped(tmp_path, frequencies=table), gtfs_period="7-8").lines["headway"][0] == pytest.approx(10)
+
+
+def test_a_trip_from_far_away_counts_when_it_reaches_the_town(tmp_path):
+    far = {"stops": FEED["stops"] + "F,Far,45.1535,14\n", "stop_times": FEED["stop_times"] + "a,5:00:00,5:00:00,F,0\n"}
+    study = read(zipped(tmp_path, **far), gtfs_period="7-8")
+    assert list(study.stations["minutes"]) == pytest.approx([0, 5, 20], abs=0.01)
+
+
 def test_nobody_boards_where_the_feed_forbids_it(tmp_path):
     times = FEED["stop_times"].replace("sequence", "sequence,pickup_type").replace("007,1", "007,1,1")
     assert wardrop.run(read(zipped(tmp_path, stop_times=times)), "transit", longest_walk=300)["trips"]["transit"] == 0
@@ -150,7 +177,10 @@ def test_porto_alegre_has_the_departures_that_its_feeds_list(data):
         running = {row["service_id"] for row in calendar if row["tuesday"] == "1"}
         own = {row["trip_id"] for row in trips if row["route_id"] == route and row["service_id"] in running}
         starts = [row for row in calls if row["trip_id"] in own and row["stop_sequence"] == "1"]
+        # The railway's other end is outside the study.
+        starts = [row for row in starts if route == "T1" or row["stop_id"] == "MR"]
         count = sum("12:30" <= row["departure_time"] < "13:30" for row in starts)
         lines = study.lines[study.lines["line"].str.startswith(f"{route} to ")]
+        lines = lines[~lines["line"].str.contains("LINHA1 to .*MERCADO")]
         assert (60 / lines["headway"]).sum() == pytest.approx(count)
-        assert count > 8
+        assert count > 4

@@ -11,10 +11,11 @@ from wardrop.assignment.study_arrays import link_arrays, study_graph
 from wardrop.assignment.threads import thread_count
 from wardrop.assignment.warm_up import load_engine
 from wardrop.errors import InputError
+from wardrop.network.columns import Column
 from wardrop.network.geometry import local_crs, point_array, project
 from wardrop.network.gravity import Distribution, distribute
 from wardrop.network.result import Chart, Figure, Result, Table
-from wardrop.network.schema import SCHEMAS, Column
+from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import Study
 from wardrop.network.trips import zone_nodes
 from wardrop.network.zoning import STREET_KM

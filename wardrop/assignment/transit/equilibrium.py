@@ -166,8 +166,8 @@ class _Rounds:
                 raise InputError(
                     f"Today's transit share of {percent(wanted)} cannot be fitted: today's lines can serve "
                     f"{percent(round(high, 6))} of the trips, and {percent(round(low, 6))} have no other way. Add "
-                    "today's lines, allow a "
-                    "longer walk (--longest-walk), or change the share (--transit-share)."
+                    "today's lines, allow a longer walk (--longest-walk), or change the share. To fit none, leave it "
+                    'empty (--transit-share "").'
                 )
             excess = lambda penalty: at(penalty).sum() / self.persons.sum() - wanted  # noqa: E731
             self.penalty = brentq(excess, -WIDEST_PENALTY, WIDEST_PENALTY, maxiter=500)

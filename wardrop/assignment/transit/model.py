@@ -3,9 +3,9 @@
 from typing import Literal
 
 from wardrop.assignment.model import ROAD_TABLES, GrowthSettings, YearSettings
+from wardrop.network.columns import Column
 from wardrop.network.model import Model, setting
 from wardrop.network.result import Chart
-from wardrop.network.schema import Column
 
 TRANSIT_TABLES = (*ROAD_TABLES, "lines", "stations", "transit_demand")
 

@@ -129,7 +129,14 @@ def _links(study: Study, service: Service, settings: TravelSettings) -> pd.DataF
     frequency = 1 / service.lines["headway"].to_numpy()[board["line"]]
     parts = [
         (BOARD, wait + board["start"], aboard + board.index, board["minutes"], board.index, frequency),
-        (STAY, aboard + stay.index - 1, aboard + stay.index, stay["minutes"] + stay["dwell"], stay.index, np.inf),
+        (
+            STAY,
+            aboard + stay.index - stay["back"].to_numpy(),
+            aboard + stay.index,
+            stay["minutes"] + stay["dwell"],
+            stay.index,
+            np.inf,
+        ),
         (ALIGHT, aboard + alight.index, step_off + alight["end"], 0.0, alight.index, np.inf),
         (TRANSFER, step_off + transfer.start, wait + transfer.stop, pace * transfer.metres, 0, np.inf),
         (ACCESS, access.start, wait + access.stop, pace * access.metres, 0, np.inf),

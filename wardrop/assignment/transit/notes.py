@@ -38,6 +38,10 @@ def travel_warnings(system: TravelSystem, totals: Totals, lines: pd.DataFrame) -
             f"Transit joins no two zones. Check that lines have stations within {number(system.settings.longest_walk)} "
             "m of the zones' centres, or allow a longer walk (--longest-walk)."
         )
+    if len(unused := lines["line"][~lines["existing"] & (lines["boardings"] < 0.5)]):
+        warnings.append(
+            f"Nobody boards {listed(map(quoted, unused))}. Check that the stations are within a walk of zones' centres."
+        )
     if len(full):
         cure = "Shorten the headway" + ("" if system.settings.crowding else ", or switch crowding on (--crowding)")
         warnings.append(

@@ -15,9 +15,11 @@ from wardrop.assignment.transit.system import TravelSystem, travel_system
 from wardrop.assignment.transit.tables import LOAD_LAYER, QUIET_LAYER, STATION_LAYER, Ridership
 from wardrop.assignment.transit.totals import add_up, car_flow
 from wardrop.errors import InputError
+from wardrop.network.columns import Column
 from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
-from wardrop.network.schema import SCHEMAS, Column
+from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import Study
+from wardrop.network.transit.lines import exclusions
 from wardrop.progress import Monitor
 from wardrop.wording import counted, listed, number, percent, quoted, rounded
 
@@ -72,6 +74,11 @@ def run_transit(study: Study, settings: TransitSettings, monitor: Monitor) -> Re
     reached = f"after {counted(len(history), 'round')}, the share who would still change mode is {unsettled:.1e}"
     reached += f", the crowding gap {gap:.1e}" * settings.crowding + f" and the car gap {travel.road.gap:.1e}"
     warnings = notes.travel_warnings(system, totals, lines.data)
+    warnings += [
+        f"{quoted(one)} and {quoted(other)} exclude each other, but both are open in this run."
+        for one, other in exclusions(study)
+        if one in settings.line and other in settings.line
+    ]
     if not travel.converged:
         cure = "Run it again to the end." if monitor.stopped else "Allow more iterations, or a wider tolerance."
         warnings.insert(0, f"Not converged: {reached}. {cure}")

@@ -11,9 +11,12 @@ from wardrop.errors import InputError
 from wardrop.network.geometry import point_array
 from wardrop.network.study import Study
 from wardrop.network.transit.lines import metric_plane
-from wardrop.network.transit.stations import distances_along, piece_between
+from wardrop.network.transit.stations import distances_along, misfit, piece_between
 from wardrop.network.validation import positions
 from wardrop.wording import quoted
+
+# In metres: a station further than this from its turn along the line is out of order.
+WORST_FIT = 400
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,8 @@ class Service:
     """Shapes are in metres. A stop is a place that the stations of several lines may share.
 
     `segments` lists each direction of a line in order. `line` is a row of `lines`; `start` and `end` are rows of
-    `stops`; `dwell` is the minutes that riders already on board wait at the start.
+    `stops`; `dwell` is the minutes that riders already on board wait at the start;
+    they come from the segment that is `back` rows earlier.
     """
 
     lines: gpd.GeoDataFrame
@@ -61,6 +65,11 @@ def _rides(row: int, line: pd.Series, stations: gpd.GeoDataFrame) -> pd.DataFram
     if len(stations) < 2:
         raise InputError(f"The line {quoted(line['line'])} has fewer than two stations. Add some, or delete the line.")
     along = distances_along(line["geometry"], point_array(stations.geometry))
+    if along[-1] - along[0] < 1 or misfit(line["geometry"], point_array(stations.geometry)).max() > WORST_FIT:
+        raise InputError(
+            f"The stations of {quoted(line['line'])} do not follow its route in their order. Move them, or space them "
+            "afresh."
+        )
     km, shapes = np.diff(along) / 1000, piece_between(line["geometry"], along)
     if np.isnan(line["speed"]):
         known, spread = stations["minutes"].notna().to_numpy(), along + 1e-6 * np.arange(along.size)
@@ -71,7 +80,10 @@ def _rides(row: int, line: pd.Series, stations: gpd.GeoDataFrame) -> pd.DataFram
         minutes, dwell = 60 * km / line["speed"], line["dwell"] / 60
     directions = []
     for step in (1, -1)[: 1 + line["two_way"]]:
-        calls, carries_on = stations.iloc[::step], np.arange(km.size) > 0
+        calls, back = stations.iloc[::step], np.ones(km.size, int)
+        # On a ring, riders may stay on board through the first stop.
+        back[0] = 1 - km.size if calls["stop"].iloc[0] == calls["stop"].iloc[-1] else 0
+        carries_on = back != 0
         rides = {
             "line": row,
             "start": calls["stop"].to_numpy()[:-1],
@@ -79,6 +91,7 @@ def _rides(row: int, line: pd.Series, stations: gpd.GeoDataFrame) -> pd.DataFram
             "from_station": calls["station"].array[:-1],
             "to_station": calls["station"].array[1:],
             "carries_on": carries_on,
+            "back": back,
             "boards": ~calls["no_boarding"].to_numpy()[:-1],
             "alights": ~calls["no_alighting"].to_numpy()[1:],
             "km": km[::step],

@@ -9,8 +9,9 @@ from wardrop.assignment.transit.network import ALIGHT, BOARD
 from wardrop.assignment.transit.service import Service
 from wardrop.assignment.transit.system import TravelSystem
 from wardrop.assignment.transit.totals import by_line, stranded_persons, unserved_persons
+from wardrop.network.columns import Column, text_column
 from wardrop.network.result import Layer, MapClass, Table
-from wardrop.network.schema import LINE, STATION, ZONE_PAIR, Column, text_column
+from wardrop.network.schema import LINE, STATION, ZONE_PAIR
 from wardrop.network.study import Study
 from wardrop.wording import listed
 

@@ -26,7 +26,7 @@ from wardrop.wording import number
 
 LAYER_ENDINGS = (".shp", ".zip", ".gpkg", ".geojson", ".json", ".fgb", ".dbf")
 GEOMETRY_KINDS = {"network": "Line", "projects": "Line", "nodes": "Point", "zones": "Polygon"}
-GEOMETRY_KINDS |= {"lines": "Line", "stations": "Point"}
+GEOMETRY_KINDS |= {"lines": "Line", "stations": "Point", "districts": "Polygon"}
 # A road study in degrees spans a few of them; small plane coordinates fit the same range but span more.
 WIDEST_DEGREES = 10
 

@@ -20,7 +20,7 @@ def shapes_in_study(source: Source, file: str, study: Study) -> np.ndarray:
     shapes = shapely.points(source_points(source, file)) if source.geometry is None else source.geometry
     source.refuse(~has_shape(shapes), lambda _: "it has no shape. Draw it, or remove it.")
     crs = source.crs
-    if crs is None and study.crs is not None and len(source):
+    if crs is None and study.crs is not None and len(source) and np.isfinite(study.bounds).all():
         crs = _likely_system(source, shapes, study)
     moved = shapely.transform(shapes, lambda points: project(points, crs, study.crs))
     broken = ~np.isfinite(shapely.bounds(moved)).all(axis=1)
@@ -32,7 +32,7 @@ def shapes_in_study(source: Source, file: str, study: Study) -> np.ndarray:
 
 def _likely_system(source: Source, shapes: np.ndarray, study: Study) -> object:
     middle = np.median(shapely.get_coordinates(shapes), axis=0)
-    west, south, east, north = study.links.total_bounds
+    west, south, east, north = study.bounds
     centre, size = np.array([west + east, south + north]) / 2, max(east - west, north - south)
 
     def miss(point: np.ndarray, crs: object) -> float:

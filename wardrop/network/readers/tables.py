@@ -29,12 +29,12 @@ HEADER_WITHIN = 30
 Rows = list[Sequence[Any]]
 
 
-def read_table(path: Path, file: str, roles: Sequence[Role], job: ImportJob) -> Source:
+def read_table(path: Path, file: str, roles: Sequence[Role], job: ImportJob, sheet: str = "") -> Source:
     """The cells under the header, without titles, blank rows and footnotes."""
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
         raise InputError(f"{path.name}: Wardrop cannot read {path.suffix} files. Save it as XLSX or CSV.")
     if path.suffix.lower() in SPREADSHEETS:
-        return _below_header(path.name, _sheet_rows(path, file, roles, job), roles, job, point_is_decimal=True)
+        return _below_header(path.name, _sheet_rows(path, file, roles, job, sheet), roles, job, point_is_decimal=True)
     rows, delimiter = _text_rows(read_text(path, job), path.name)
     return _below_header(path.name, rows, roles, job, point_is_decimal=delimiter in ", ")
 
@@ -91,13 +91,28 @@ def _delimiter(text: str) -> str:
     return best if agreement(best) else " "
 
 
-def _sheet_rows(path: Path, file: str, roles: Sequence[Role], job: ImportJob) -> Rows:
+def sheet_names(path: Path) -> list[str]:
+    return list(_sheets(path, values=True, most=0))
+
+
+def _sheet_rows(path: Path, file: str, roles: Sequence[Role], job: ImportJob, name: str) -> Rows:
+    if not name:
+        starts = _sheets(path, values=True, most=HEADER_WITHIN)
+        filled = [name for name, rows in starts.items() if sum(len(_filled(row)) > 1 for row in rows) > 1]
+        known = [name for name in filled if any(_recognised(row, roles) > 1 for row in starts[name])]
+        name = choose_layer(path.name, file, list(starts), known or filled or list(starts)[:1], job)
+    rows = _sheets(path, values=True, only=name)[name]
+    formulas = _sheets(path, values=False, only=name)[name] if any(None in row for row in rows) else rows
+    _require_formula_values(path.name, rows, formulas)
+    return rows
+
+
+def _sheets(path: Path, *, values: bool, only: str | None = None, most: int | None = None) -> dict[str, Rows]:
     import openpyxl
 
     require_file(path)
     check_archive(path)
-
-    def read(*, values: bool, only: str | None = None, most: int | None = None) -> dict[str, Rows]:
+    try:
         with path.open("rb") as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(stream, read_only=True, data_only=values)
@@ -105,20 +120,8 @@ def _sheet_rows(path: Path, file: str, roles: Sequence[Role], job: ImportJob) ->
             for sheet in sheets:
                 sheet.reset_dimensions()
             return {sheet.title: list(islice(sheet.iter_rows(values_only=True), most)) for sheet in sheets}
-
-    try:
-        starts = read(values=True, most=HEADER_WITHIN)
-        filled = [name for name, rows in starts.items() if sum(len(_filled(row)) > 1 for row in rows) > 1]
-        known = [name for name in filled if any(_recognised(row, roles) > 1 for row in starts[name])]
-        name = choose_layer(path.name, file, list(starts), known or filled or list(starts)[:1], job)
-        rows = read(values=True, only=name)[name]
-        formulas = read(values=False, only=name)[name] if any(None in row for row in rows) else rows
-    except InputError:
-        raise
     except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise
         raise InputError(f"{path.name}: this is not a readable workbook. Save it again as XLSX or CSV.") from error
-    _require_formula_values(path.name, rows, formulas)
-    return rows
 
 
 def _require_formula_values(name: str, rows: Rows, formulas: Rows) -> None:

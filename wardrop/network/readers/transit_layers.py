@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from wardrop.errors import InputError
+from wardrop.network.geometry import point_array
 from wardrop.network.readers.fields import Role, report_fields
 from wardrop.network.readers.ids import match_labels, match_role
 from wardrop.network.readers.job import ImportJob
@@ -17,11 +18,12 @@ from wardrop.network.readers.lines import LINE, MULTI_LINE, has_shape
 from wardrop.network.readers.link_roles import NODE_ROLES
 from wardrop.network.readers.places import has_places, shapes_in_study
 from wardrop.network.readers.source import Source
-from wardrop.network.schema import SCHEMAS, free_names
+from wardrop.network.schema import SCHEMAS, append_rows, free_names
 from wardrop.network.study import Study
 from wardrop.network.transit.edits import street_names
 from wardrop.network.transit.lines import NEW_BRT, OLD_BUS, metric_plane
 from wardrop.network.transit.routing import RoadFollower
+from wardrop.network.transit.stations import misfit, restarted
 from wardrop.network.validation import positions
 from wardrop.wording import counted, listed, number, quoted
 
@@ -30,6 +32,7 @@ LINE_ROLES = (
     Role("line", "Line name", "linename name route routename corridor lineid routeid id"),
     Role("existing", "Runs today", "exists today"),
     Role("two_way", "Both directions", "bothways bothdirections"),
+    Role("one_way", "One direction only", ""),
     Role("headway", "Headway (min)", "headwaymin hdwy hdw interval"),
     Role("speed", "Speed (km/h)", "speedkmh kmh"),
     Role("dwell", "Dwell (s)", "dwelltime dwells"),
@@ -46,6 +49,9 @@ STATION_ROLES = (
     Role("line", "Line name", "linename route routename corridor lineid routeid"),
     Role("station", "Station name", "stationname stopname stop name"),
     Role("order", "Order", "sequence seq stopsequence"),
+    Role("minutes", "Timetable (min from the start)", "timetable"),
+    Role("no_boarding", "No boarding", "noboardin"),
+    Role("no_alighting", "No alighting", "noalighti"),
     Role("node_id", "Node id", "node"),
     *NODE_ROLES[1:],
 )
@@ -53,6 +59,9 @@ LINE_KINDS = ("lines", "line defaults", "station spacing")
 NUMBERS = ("headway", "speed", "dwell", "capacity", "seats", "cost", "build_years")
 # In metres: a station with no line named belongs to all this near; one further than FURTHEST is surely misplaced.
 SHARED_WITHIN, FURTHEST, WIDEST_GAP = 60, 500, 100
+# In metres: a piece this near to the route so far is the same road in the other direction.
+SAME_ROAD = 50
+LONGEST_HEADWAY = 120
 
 
 def read_lines(path: Path, study: Study, job: ImportJob) -> gpd.GeoDataFrame:
@@ -65,19 +74,30 @@ def read_lines(path: Path, study: Study, job: ImportJob) -> gpd.GeoDataFrame:
     report_fields(source)
     names = source.labels("line") if "line" in source else "Line " + source.ordinals()
     table = pd.DataFrame({"line": names, **{role: source.numbers(role) for role in NUMBERS}})
-    for role in ("headway", "speed", "capacity"):
+    for role in ("headway", "speed", "capacity", "seats"):
         source.refuse(table[role] == 0, lambda _, role=role: f"{source.fields[role]} is 0. Type a number above 0.")  # type: ignore[misc]
     source.refuse(table["seats"] > table["capacity"], lambda _: "it has more seats than places. Correct one of them.")
     for role in ("existing", "two_way", "takes_lane", "brt"):
-        # An empty cell among marked ones means no.
-        table[role] = source.flags(role).astype(float) if (source.text(role) != "").any() else np.nan
+        table[role] = np.where(source.text(role) != "", source.flags(role), np.nan)
+    table["two_way"] = table["two_way"].fillna(
+        pd.Series(1.0 - source.flags("one_way")).where(source.text("one_way") != "")
+    )
+    slow = (table["headway"] > LONGEST_HEADWAY).to_numpy()
+    text = (
+        f"{path.name}, {source.places(slow)}: the headway is over {LONGEST_HEADWAY} minutes. Check that it is not in "
+        "seconds."
+    )
+    job.findings.add("warning", "lines", text, int(slow.sum()))
     table["excludes"] = source.text("excludes").replace("", None)
     _refuse_disagreement(source, table)
     table = pd.concat([table, free_names(source.extras(), SCHEMAS["lines"].names)], axis=1)
     lines = _with_defaults(table.groupby("line", sort=False, as_index=False).first(), source)
     plane = metric_plane(study)
     pieces = gpd.GeoSeries(_shapes(source, study), crs=study.crs).to_crs(plane).to_numpy()
-    shapes = [_joined(source, pieces, np.flatnonzero(names == name)) for name in lines["line"]]
+    shapes = [
+        _joined(source, pieces, np.flatnonzero(names == name), two_way)
+        for name, two_way in zip(lines["line"], lines["two_way"], strict=True)
+    ]
     existing = int(lines["existing"].sum())
     text = f"{path.name}: {counted(len(lines) - existing, 'candidate line')} and {existing:,} running today."
     job.findings.add("read", "lines", text, len(lines), table="lines", ids=lines["line"])
@@ -101,7 +121,8 @@ def _with_defaults(lines: pd.DataFrame, source: Source) -> pd.DataFrame:
     for defaults in (NEW_BRT, OLD_BUS):
         of_kind, used = lines["existing"] == defaults["existing"], []
         for name, value in defaults.items():
-            if (missing := of_kind & lines[name].isna()).any():
+            # A speed waits for the stations, which may bring a timetable.
+            if name != "speed" and (missing := of_kind & lines[name].isna()).any():
                 column = SCHEMAS["lines"].column(name)
                 shown = ("no", "yes")[value] if column.kind == "flag" else number(value)
                 used.append(f"{column.label.lower()} {shown} {column.unit}".strip().replace(" brt", " BRT"))
@@ -141,11 +162,13 @@ def _shapes(source: Source, study: Study) -> np.ndarray:
     return np.array(shapes, object)
 
 
-def _joined(source: Source, pieces: np.ndarray, rows: np.ndarray) -> shapely.LineString:
+def _joined(source: Source, pieces: np.ndarray, rows: np.ndarray, two_way: bool) -> shapely.LineString:
     """Pieces in any order and direction, end to end, running the way that the first one does."""
     parts = [shapely.get_coordinates(part) for part in shapely.get_parts(pieces[rows]) if part.length > 0]
     if not parts:
         raise InputError(f"{source.place(rows[0])}: its line has no length. Draw it again, or remove it.")
+    if two_way:
+        parts = _without_way_back(parts, source, rows)
     route = parts.pop(0)
     while parts:
         ends = np.array([part[[0, -1]] for part in parts])
@@ -161,7 +184,19 @@ def _joined(source: Source, pieces: np.ndarray, rows: np.ndarray) -> shapely.Lin
     return shapely.remove_repeated_points(shapely.LineString(route))
 
 
-def read_stations(path: Path, study: Study, new_lines: pd.Series | None, job: ImportJob) -> gpd.GeoDataFrame:
+def _without_way_back(parts: list[np.ndarray], source: Source, rows: np.ndarray) -> list[np.ndarray]:
+    """A two-way line runs back by itself, so a piece that retraces others would double it."""
+    kept: list[np.ndarray] = []
+    for part in parts:
+        line, covered = shapely.LineString(part), shapely.MultiLineString(kept).buffer(SAME_ROAD, cap_style="flat")
+        if line.intersection(covered).length < 0.7 * line.length:
+            kept.append(part)
+    text = f"{source.name}, {source.places(rows)}: the line is two-way, so pieces that retrace its route are left out."
+    source.job.findings.add("repaired", "lines", text, len(parts) - len(kept))
+    return kept
+
+
+def read_stations(path: Path, study: Study, new_lines: pd.Series | None, job: ImportJob) -> Study:
     """With no line field, a station serves each of the `new_lines` that passes it, or else each line not from GTFS."""
     if study.lines.empty:
         raise InputError(f"{path.name}: the study has no lines for these stations. Give the lines too (--lines).")
@@ -187,7 +222,15 @@ def read_stations(path: Path, study: Study, new_lines: pd.Series | None, job: Im
     given = source.labels("station", required=False)
     given = given.mask(given == "", pd.Series(street_names(study, points)))
     table = pd.concat([given.rename("station"), free_names(source.extras(), SCHEMAS["stations"].names)], axis=1)
-    table = gpd.GeoDataFrame(table, geometry=points).iloc[rows].assign(line=names).reset_index(drop=True)
+    table = table.assign(
+        minutes=source.numbers("minutes"), **{role: source.flags(role) for role in ("no_boarding", "no_alighting")}
+    )
+    table = (
+        gpd.GeoDataFrame(table.assign(_row=np.arange(len(source))), geometry=points)
+        .iloc[rows]
+        .assign(line=names)
+        .reset_index(drop=True)
+    )
     along = shapely.line_locate_point(shapes[names].to_numpy(), table.geometry.to_numpy())
     table["order"] = source.numbers("order", required=True) if "order" in source and "line" in source else along
     if (lone := table["line"].drop_duplicates(keep=False)).size:
@@ -195,7 +238,31 @@ def read_stations(path: Path, study: Study, new_lines: pd.Series | None, job: Im
     table = table.sort_values(["line", "order"], kind="stable")
     text = f"{path.name}: {counted(len(table), 'station')} on {counted(table['line'].nunique(), 'line')}."
     job.findings.add("read", "lines", text, len(table))
-    return table.assign(order=table.groupby("line").cumcount() + 1).to_crs(study.crs)
+    lines, parts = study.lines, []
+    for name, own in table.groupby("line", sort=False):
+        shape, own = _fitted(source, name, shapes[name], own)
+        if shape is not shapes[name]:
+            lines.loc[lines["line"] == name, "geometry"] = gpd.GeoSeries([shape], crs=plane).to_crs(study.crs).iloc[0]
+        parts.append(own.drop(columns="_row").assign(order=np.arange(len(own)) + 1))
+    others = study.stations[~study.stations["line"].isin(table["line"])]
+    return study.with_table("lines", lines).with_table("stations", append_rows("stations", others, pd.concat(parts)))
+
+
+def _fitted(
+    source: Source, name: str, shape: shapely.LineString, own: gpd.GeoDataFrame
+) -> tuple[shapely.LineString, gpd.GeoDataFrame]:
+    """The line, turned to run as its stations do; and the stations, with a ring's first also its last."""
+    points, is_ring = point_array(own.geometry), shapely.dwithin(*shapely.get_point(shape, [0, -1]), SAME_ROAD)
+    if is_ring and len(own) > 2 and np.hypot(*(points[0] - points[-1])) > SAME_ROAD:
+        own, points = pd.concat([own, own.head(1).assign(minutes=np.nan)]), np.vstack([points, points[0]])
+    ways = [restarted(way, points[0]) if is_ring else way for way in (shape, shape.reverse())]
+    shape = min(ways, key=lambda way: round(misfit(way, points).sum()))
+    worst = misfit(shape, points)
+    source.refuse(
+        np.isin(np.arange(len(source)), own["_row"][worst > WIDEST_GAP]),
+        lambda _: f"its order does not fit its place along {quoted(name)}. Number the stations as the bus passes them.",
+    )
+    return shape, own
 
 
 def _station_points(source: Source, study: Study) -> gpd.GeoSeries:

@@ -9,7 +9,7 @@ from wardrop.network.readers.transit_layers import LINE_KINDS, read_lines, read_
 from wardrop.network.schema import append_rows
 from wardrop.network.study import Study
 from wardrop.network.transit.edits import space_stations, without_lines
-from wardrop.network.transit.lines import exclusions
+from wardrop.network.transit.lines import NEW_BRT, OLD_BUS, exclusions
 from wardrop.wording import counted, listed, number, quoted
 
 
@@ -29,9 +29,8 @@ def with_transit(study: Study, job: ImportJob) -> Study:
         new_lines = lines["line"]
         study = _with_rows(_without(study, new_lines, options.lines.name, job), "lines", lines)
     if options.stations:
-        stations = read_stations(options.stations, study, new_lines, job)
-        study = study.with_table("stations", study.stations[~study.stations["line"].isin(stations["line"])])
-        study = _with_rows(study, "stations", stations)
+        study = read_stations(options.stations, study, new_lines, job)
+    study = _with_speeds(study, job)
     bare = study.lines["line"][~study.lines["line"].isin(study.stations["line"])]
     for name in bare:
         study = space_stations(study, name, options.station_spacing)
@@ -42,6 +41,20 @@ def with_transit(study: Study, job: ImportJob) -> Study:
     job.findings.add("defaulted", "station spacing", text, len(bare), table="lines", ids=bare)
     exclusions(study)
     return study
+
+
+def _with_speeds(study: Study, job: ImportJob) -> Study:
+    lines = study.lines
+    missing = lines["speed"].isna() & ~(lines["line"].map(study.stations.groupby("line")["minutes"].count()) > 1)
+    if not missing.any():
+        return study
+    text = (
+        f"With no speed and no timetable, {listed(map(quoted, lines['line'][missing]))} run at {NEW_BRT['speed']} km/h "
+        f"if candidates, and {OLD_BUS['speed']} if existing."
+    )
+    job.findings.add("defaulted", "line defaults", text, int(missing.sum()))
+    usual = lines["existing"].map({True: OLD_BUS["speed"], False: NEW_BRT["speed"]})
+    return study.with_table("lines", lines.assign(speed=lines["speed"].mask(missing, usual)))
 
 
 def _without(study: Study, names: pd.Series, source: str, job: ImportJob) -> Study:

@@ -46,3 +46,16 @@ def piece_between(line: shapely.LineString, along: np.ndarray) -> np.ndarray:
     marks = [np.concatenate([along[[i]], reach[first[i] : end[i]], along[[i + 1]]]) for i in range(along.size - 1)]
     points = np.column_stack([np.interp(np.concatenate(marks), reach, axis) for axis in corners.T])
     return np.asarray(shapely.linestrings(points, indices=np.repeat(np.arange(len(marks)), list(map(len, marks)))))
+
+
+def misfit(line: shapely.LineString, points: Points) -> np.ndarray:
+    """How much further each station is from its place in this order than from the line itself."""
+    stations = shapely.points(points)
+    placed = shapely.line_interpolate_point(line, distances_along(line, points))
+    return np.asarray(shapely.distance(placed, stations) - shapely.distance(line, stations))
+
+
+def restarted(ring: shapely.LineString, point: Points) -> shapely.LineString:
+    """The same ring, starting and ending nearest to this point."""
+    first, second = piece_between(ring, np.array([0, ring.project(shapely.Point(point)), ring.length]))
+    return shapely.remove_repeated_points(shapely.LineString([*second.coords, *first.coords]))

@@ -11,8 +11,9 @@ from wardrop.assignment.threads import thread_count
 from wardrop.assignment.transit.service import Service
 from wardrop.assignment.transit.tables import LOAD_LAYER, QUIET_LAYER, STATION_LAYER, Ridership
 from wardrop.assignment.transit.totals import car_flow
+from wardrop.network.columns import Column, text_column
 from wardrop.network.result import Layer, MapClass, MapView, Table
-from wardrop.network.schema import COST, LINE, Column, text_column
+from wardrop.network.schema import COST, LINE
 from wardrop.network.study import Study
 from wardrop.optimization.brt.evaluation import Context
 from wardrop.optimization.brt.kernels import Years

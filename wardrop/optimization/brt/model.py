@@ -5,9 +5,9 @@ from typing import Literal, Self, get_args
 from pydantic import model_validator
 
 from wardrop.assignment.transit.model import TRANSIT_TABLES, TravelSettings
+from wardrop.network.columns import Column
 from wardrop.network.model import REQUIRED, Model, setting
 from wardrop.network.result import Chart
-from wardrop.network.schema import Column
 from wardrop.optimization.executor import scheduler_setting, time_limit_setting
 from wardrop.optimization.pricing import cost_scale_setting, discount_setting
 
@@ -42,7 +42,9 @@ class BrtSettings(TravelSettings):
         ge=-0.2,
         le=0.2,
     )
-    time_limit: float = time_limit_setting("the best of the schedules scored so far", 900)
+    time_limit: float = time_limit_setting(
+        "the best schedule so far. The clock starts once the reference set is solved", 900
+    )
     breakdown: tuple[float, ...] = setting(
         (0.6,),
         "Breakdown points",

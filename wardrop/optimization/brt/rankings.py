@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wardrop.network.columns import Column, text_column
 from wardrop.network.connectivity import Ints
 from wardrop.network.result import Chart, Table
-from wardrop.network.schema import COST, LINE, Column, text_column
+from wardrop.network.schema import COST, LINE
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.brt.kernels import Years
 from wardrop.optimization.brt.scoring import Scorer, Scores
@@ -15,7 +16,7 @@ from wardrop.optimization.brt.scoring import Scorer, Scores
 NOTHING = "No new line"
 YEAR = Column(name="year", label="Year", digits=0)
 SPENT = Column(name="spent", label="Spent", unit="{cost}", digits=1)
-TRANSIT_SHARE = Column(name="transit_share", label="Transit share", unit="%", digits=1)
+TRANSIT_SHARE = Column(name="transit_percent", label="Transit share", unit="%", digits=1)
 RANKING_COLUMNS = [
     Column(name="rank", label="Rank", digits=0),
     text_column("schedule", "Lines (opening year)"),
@@ -23,7 +24,7 @@ RANKING_COLUMNS = [
     COST.model_copy(update={"digits": 1}),
     Column(name="net_benefit", label="Net benefit", unit="{cost}", digits=1),
     Column(name="passengers", label="Boardings", unit="an hour", digits=0),
-    Column(name="time_saved", label="Time saved", unit="person-h", digits=0),
+    Column(name="hours_saved", label="Time saved", unit="person-h", digits=0),
     Column(name="co_saved", label="CO saved", unit="kg/h", digits=1),
     TRANSIT_SHARE,
 ]
@@ -81,10 +82,12 @@ class Rankings:
         return [self.entry(row) for row in order[: self.scorer.settings.schedules]]
 
     def table(self, title: str, entries: list[dict[str, Any]], report_rows: int) -> Table:
-        data = pd.DataFrame(entries, columns=[column.name for column in RANKING_COLUMNS])
+        data = pd.DataFrame(
+            entries, columns=[*(column.name for column in RANKING_COLUMNS), "time_saved", "transit_share"]
+        )
         texts = ["; ".join(f"{name} ({year})" for name, year in one.items()) or NOTHING for one in data.pop("schedule")]
         data = data.astype(float).assign(rank=data.index + 1, schedule=pd.array(texts, dtype="str"))
-        data = data.assign(time_saved=data["time_saved"] / 60, transit_share=100 * data["transit_share"])
+        data = data.assign(hours_saved=data["time_saved"] / 60, transit_percent=100 * data["transit_share"])
         # Scores shrink with each evaluation year, so they keep four figures and not a fixed count of decimals.
         digits = int(np.clip(3 - np.floor(np.log10(np.nan_to_num(data["score"].max()) or 1)), 0, 20))
         columns = [c.model_copy(update={"digits": digits}) if c.name == "score" else c for c in RANKING_COLUMNS]
@@ -105,7 +108,7 @@ class Rankings:
             malmquist=np.append(np.nan, scores.index[row]),
             travel_time=data["travel_time"] / 60,
             equity=100 * data["equity"],
-            transit_share=100 * np.array(shares),
+            transit_percent=100 * np.array(shares),
         )
         parts = {"inputs": ("What each year uses", INPUT_COLUMNS), "outputs": ("What each year gives", OUTPUT_COLUMNS)}
         return {

@@ -143,18 +143,11 @@ def _verdict(run: Finished, best: dict[str, Any], richest: dict[str, Any]) -> li
 
 
 def _extent(run: Finished, is_exact: bool, clearing: int) -> str:
-    scored = run.search.history[-1][0]
+    scored, clears = run.search.history[-1][0], f"{clearing:,} clear{'s' * (clearing == 1)} the breakdown points."
     if is_exact:
-        return (
-            f"All {scored:,} feasible schedules were scored, so the ranking is exact. {clearing:,} clear the "
-            "breakdown points."
-        )
-    of = (
-        f"the {run.feasible:,} feasible schedules"
-        if run.feasible
-        else "the feasible schedules, which are too many to count,"
-    )
-    return f"{scored:,} of {of} were scored, so a better one may exist. {clearing:,} clear the breakdown points."
+        return f"All {scored:,} feasible schedules were scored, so the ranking is exact. {clears}"
+    of = f"{run.feasible:,} feasible schedules" if run.feasible else "feasible schedules, which are too many to count,"
+    return f"{scored:,} of the {of} were scored, so a better one may exist. {clears}"
 
 
 def _warnings(run: Finished, rankings: Rankings, best: dict[str, Any]) -> list[str]:
@@ -208,7 +201,8 @@ def _assumptions(run: Finished) -> list[str]:
         f"{named(settings.outputs)} as outputs. Buses, stations, boardings and revenue are those of "
         f"{'BRT lines' if settings.counted_lines == 'brt' else 'all transit'}.",
         "A line is in service in the year in which its building ends. Money is spent as late as the limits allow.",
-        f"Trips grow by {percent(settings.growth)} a year until year {settings.evaluation_years}.",
+        f"Trips {'fall' if settings.growth < 0 else 'grow'} by {percent(abs(settings.growth))} a year until year "
+        f"{settings.evaluation_years}.",
         f"Net benefit is travellers' gain at {number(settings.value_of_time)} an hour, "
         f"{number(settings.annualisation)} "
         f"times a year, less building and running costs, discounted at {percent(settings.discount_rate)}. Fares only "

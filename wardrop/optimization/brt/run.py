@@ -40,7 +40,7 @@ def run_brt(study: Study, settings: BrtSettings, monitor: Monitor) -> Result:
         )
     service = study_service(study)
     system = travel_system(study, service, settings, monitor)
-    deadline, threads = Deadline(monitor, settings.time_limit), thread_count(settings.threads)
+    clock, threads = Deadline(monitor, None), thread_count(settings.threads)
     feasible = programme.feasible(MOST_SCHEDULES if settings.method == "enumerate" else AUTO_SCHEDULES)
     listed = feasible if _enumerates(settings, feasible) else None
     context = prepare(service, system, settings, threads, monitor)
@@ -58,6 +58,7 @@ def run_brt(study: Study, settings: BrtSettings, monitor: Monitor) -> Result:
         try:
             # No score means anything until the reference set is whole, so the time limit waits for it.
             search.scorer.set_reference(reference, lambda: monitor.stopped)
+            deadline = Deadline(monitor, settings.time_limit)
             search.fitness(reference[:FIRST_BATCH], lambda: False)
             search.evolve(deadline.has_passed) if listed is None else search.score_all(listed, deadline.has_passed)
             is_complete = True
@@ -66,7 +67,7 @@ def run_brt(study: Study, settings: BrtSettings, monitor: Monitor) -> Result:
                 raise Stopped from halt
     count = None if feasible is None else len(feasible)
     return brt_result(
-        Finished(study, service, context, search, count, len(reference), is_complete, deadline.elapsed), monitor
+        Finished(study, service, context, search, count, len(reference), is_complete, clock.elapsed), monitor
     )
 
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from wardrop.assignment.model import ROAD_TABLES, YearSettings
+from wardrop.network.columns import Column
 from wardrop.network.model import REQUIRED, Model, setting
 from wardrop.network.result import Chart
-from wardrop.network.schema import Column
 from wardrop.optimization.executor import scheduler_setting, time_limit_setting
 
 PLAN_TABLES = (*ROAD_TABLES, "projects")

@@ -8,9 +8,10 @@ import pandas as pd
 
 from wardrop.assignment import flow_results
 from wardrop.assignment.kernels.arrays import Floats
+from wardrop.network.columns import Column, text_column
 from wardrop.network.geometry import merged_lines
 from wardrop.network.result import Layer, MapClass, MapView, Table
-from wardrop.network.schema import COST, PROJECT, Column, text_column
+from wardrop.network.schema import COST, PROJECT
 from wardrop.optimization.roads.evaluation import Evaluation
 from wardrop.optimization.roads.problem import Portfolio
 from wardrop.optimization.roads.rules import Plan

@@ -6,8 +6,9 @@ import pandas as pd
 
 from wardrop.assignment import flow_results
 from wardrop.assignment.model import CONVERGENCE
+from wardrop.network.columns import Column
 from wardrop.network.result import Figure, Result, Table
-from wardrop.network.schema import COST, Column
+from wardrop.network.schema import COST
 from wardrop.network.study import Study
 from wardrop.optimization.roads import plan_results
 from wardrop.optimization.roads.evaluation import Evaluation

@@ -8,11 +8,12 @@ from wardrop.assignment import flow_results
 from wardrop.assignment.model import ASSIGN, YearSettings
 from wardrop.errors import InputError, Stopped
 from wardrop.network import project_edits
+from wardrop.network.columns import Column
 from wardrop.network.findings import Findings
 from wardrop.network.geometry import merged_lines
 from wardrop.network.projects import link_changes
 from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
-from wardrop.network.schema import CONNECTOR, COST, LENGTH, PROJECT, SCHEMAS, Column
+from wardrop.network.schema import CONNECTOR, COST, LENGTH, PROJECT, SCHEMAS
 from wardrop.network.study import Study
 from wardrop.network.trips import sort_trips
 from wardrop.optimization.roads.corridors import Corridors

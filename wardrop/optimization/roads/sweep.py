@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from wardrop.assignment import flow_results
+from wardrop.network.columns import Column, text_column
 from wardrop.network.result import Figure, Result, Table
-from wardrop.network.schema import COST, Column, text_column
+from wardrop.network.schema import COST
 from wardrop.network.study import Study
 from wardrop.optimization.roads import plan_results
 from wardrop.optimization.roads.evaluation import Evaluation
@@ -115,7 +116,8 @@ def _present(workshop: Workshop, points: list[Point], wanted: int, seconds: floa
     if unproven:
         worst = percent(max(point.gap for point in unproven))
         summary.append(
-            f"At {counted(len(unproven), 'budget')} the plan is not proven best. The largest gap is {worst}."
+            f"At {counted(len(unproven), 'budget')} the time limit or Stop came before a proof. The largest gap is "
+            f"{worst}."
         )
     else:
         summary.append("Each plan is proven to be the best for its budget.")

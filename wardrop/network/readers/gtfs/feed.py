@@ -14,9 +14,10 @@ from wardrop.network.readers.job import ImportJob
 from wardrop.network.readers.limits import check_archive
 from wardrop.network.readers.source import Source
 from wardrop.network.readers.text import decode_text, require_file
-from wardrop.wording import quoted
+from wardrop.wording import counted, quoted
 
 CLOCK = r"^([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?$"
+MOST_STRAYS = 0.2
 
 
 class Feed:
@@ -58,7 +59,7 @@ class Feed:
         if missing := [column for column in required.split() if column not in cells]:
             raise InputError(f"{name}: there is no {missing[0]} column. Add it, with commas between the columns.")
         source = Source(name, cells, np.arange(len(cells)) + 2, self.job, fields={column: column for column in cells})
-        return source.take((cells != "").any(axis=1).to_numpy())
+        return source.take(((cells != "").any(axis=1) & ~cells.duplicated()).to_numpy())
 
     def _bytes(self, file: str) -> bytes:
         try:
@@ -88,9 +89,16 @@ def times(source: Source, column: str, *, required: bool = False) -> np.ndarray:
 
 
 def rows_named(source: Source, column: str, known: Source) -> np.ndarray:
-    """For each row, the row of `known` that has the same id. Ids are text, so 007 is not 7."""
+    """For each row, the row of `known` that has the same id, or -1. Ids are text, so 007 is not 7."""
     ids, wanted = known.text(column), source.text(column)
     known.refuse(ids.duplicated(), lambda row: f"{column} {quoted(ids[row])} is used twice. Keep one of the rows.")
-    found = pd.Index(ids).get_indexer(wanted)
-    source.refuse(found < 0, lambda row: f"{column} {quoted(wanted[row])} is not in {known.name}. Correct the id.")
-    return np.asarray(found)
+    found = np.asarray(pd.Index(ids).get_indexer(wanted))
+    lost = found < 0
+    # A stray row is the publisher's slip. Many mean that the files do not belong together.
+    source.refuse(
+        lost & (lost.mean() > MOST_STRAYS if len(source) else False),
+        lambda row: f"{column} {quoted(wanted[row])} is not in {known.name}. Correct the id.",
+    )
+    text = f"{source.name}: {counted(lost.sum(), 'row')} with a {column} that is not in {known.name} left out"
+    source.job.findings.add("dropped", "gtfs left out", f"{text} ({source.places(lost)}).", int(lost.sum()))
+    return found

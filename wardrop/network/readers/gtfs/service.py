@@ -19,7 +19,7 @@ from wardrop.network.readers.source import Source
 from wardrop.network.study import Study
 from wardrop.network.transit.lines import metric_plane
 from wardrop.network.transit.stations import distances_along, piece_between
-from wardrop.wording import counted, number
+from wardrop.wording import counted
 
 GTFS_KINDS = ("gtfs", "gtfs period", "gtfs left out", "gtfs times", "gtfs vehicles", "gtfs shapes", "replaced lines")
 # Places and seats, which GTFS does not hold.
@@ -36,7 +36,14 @@ def read_gtfs(study: Study, job: ImportJob) -> tuple[gpd.GeoDataFrame, gpd.GeoDa
     """The lines and their stations."""
     options, plane = job.options, metric_plane(study)
     feeds = {feed.path.resolve(): feed for feed in (Feed(path, job) for path in options.gtfs)}
-    timetables = [Timetable(feed) for feed in feeds.values()]
+    roads = shapely.STRtree(study.links.geometry.to_crs(plane))
+
+    def locate(stops: Source, used: np.ndarray) -> tuple[Points, np.ndarray]:
+        places, inside = _places(stops, "stop", plane, used), np.zeros(len(stops), bool)
+        inside[np.flatnonzero(used)[roads.query_nearest(shapely.points(places[used]), OUTSIDE)[0]]] = True
+        return places, inside
+
+    timetables = [Timetable(feed, locate) for feed in feeds.values()]
     day = chosen_day(options.gtfs_day, timetables)
     runs = [timetable.runs_around(day) for timetable in timetables]
     start, end = chosen_period(options.gtfs_period, pd.concat(runs))
@@ -44,12 +51,16 @@ def read_gtfs(study: Study, job: ImportJob) -> tuple[gpd.GeoDataFrame, gpd.GeoDa
     guessed = [name for name, given in (("day", options.gtfs_day), ("period", options.gtfs_period)) if not given]
     text = f"Transit service is that of {when}" + f": the busiest {' and '.join(guessed)}" * bool(guessed)
     job.findings.add("defaulted" if guessed else "read", "gtfs period", f"{text} (--gtfs-day, --gtfs-period).")
-    roads, found = shapely.STRtree(study.links.geometry.to_crs(plane)), list[Line]()
+    found = list[Line]()
     for timetable, around in zip(timetables, runs, strict=True):
         counts = pd.Series(departures(around, start, end)).groupby(around["trip"]).sum()
-        if not counts.any():
-            raise InputError(f"{timetable.feed.name}: no trip starts on {when}. Choose another period (--gtfs-period).")
-        found += _Service(timetable, counts[counts > 0], plane, roads).lines(end - start)
+        idle = f"{timetable.feed.name}: no trip starts on {when}. Choose another period (--gtfs-period)."
+        if counts.any():
+            found += _Service(timetable, counts[counts > 0], plane).lines(end - start)
+        else:
+            job.findings.add("warning", "gtfs left out", idle)
+    if not found:
+        raise InputError(idle)
     names = set(study.lines["line"])
     for line, stations in found:
         line["line"] = stations["line"] = free_name(names, line["line"])
@@ -67,13 +78,10 @@ def read_gtfs(study: Study, job: ImportJob) -> tuple[gpd.GeoDataFrame, gpd.GeoDa
 class _Service:
     """One feed's trips in the period. `counts` is how often each runs."""
 
-    def __init__(self, timetable: Timetable, counts: pd.Series, plane: Any, roads: shapely.STRtree) -> None:
+    def __init__(self, timetable: Timetable, counts: pd.Series, plane: Any) -> None:
         self.timetable, self.counts, self.plane = timetable, counts, plane
         self.calls = timetable.calls[timetable.calls["trip"].isin(counts.index)]
-        self.places = _places(timetable.stops, "stop", plane, np.isin(range(len(timetable.stops)), self.calls["stop"]))
-        self.inside = np.zeros(len(self.places), bool)
-        called = np.unique(self.calls["stop"])
-        self.inside[called[roads.query_nearest(shapely.points(self.places[called]), OUTSIDE)[0]]] = True
+        self.places, self.inside = timetable.places, timetable.inside
         self.stop_names = timetable.stops.text("stop_name")
         self.stop_names = self.stop_names.mask(self.stop_names == "", timetable.stops.text("stop_id")).array
         self.shape_of_trip = timetable.trips.text("shape_id").to_numpy()
@@ -86,10 +94,12 @@ class _Service:
         if not lines:
             raise InputError(f"{name}: none of its lines runs near the study's roads. Choose this town's feed.")
         outside, blank = self.calls["stop"][~self.inside[self.calls["stop"]]].nunique(), self.calls["time"].isna().sum()
-        text = f"{name}: {number(self.counts.sum(), 0)} trips in the period make {counted(len(lines), 'line')}"
+        text = f"{name}: {counted(len(lines), 'line')} from {counted(round(self.counts.sum()), 'trip')} in the period"
         findings.add("read", "gtfs", f"{text}, one for each direction and pattern of stops.", len(lines))
-        text = f"{name}: {counted(outside, 'stop')} over {OUTSIDE / 1000:g} km from the roads are outside the study. "
-        text += "Lines are cut short of them."
+        text = (
+            f"{name}: {counted(outside, 'stop')} over {OUTSIDE / 1000:g} km from the roads, and so outside the study. "
+        )
+        text += "Lines that start or end among them are cut short."
         if len(patterns) > len(lines):
             text += f" Wholly outside, and left out: {counted(len(patterns) - len(lines), 'line')}."
         findings.add("dropped", "gtfs left out", text, outside)

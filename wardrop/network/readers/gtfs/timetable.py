@@ -1,5 +1,7 @@
 """Which of a feed's trips run on a day, and how many times in a period."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,8 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 DAY = 24 * 60
 # A calendar may run to the year 9999. The busiest day is sought only this far past each start.
 DAYS_SEARCHED = 400
+# No ride between two timed stops takes more minutes than this.
+LONGEST_HOP = 240
 
 
 class Calendar:
@@ -47,9 +51,10 @@ class Calendar:
 
 
 class Timetable:
-    """`calls` holds every trip's stops in order. `runs` holds when trips start: once, or every `headway`."""
+    """`calls` holds every trip's stops in order. `runs` holds when trips reach the study: once, or every `headway`."""
 
-    def __init__(self, feed: Feed) -> None:
+    def __init__(self, feed: Feed, locate: Callable[[Source, np.ndarray], tuple[np.ndarray, np.ndarray]]) -> None:
+        """`locate` gives the places of the stops that are used, and which of them are inside the study."""
         feed.job.monitor.step(f"Reading {feed.name}")
         self.feed, self.calendar = feed, Calendar(feed)
         self.stops = feed.table("stops.txt", "stop_id stop_lat stop_lon", "stop_name")
@@ -57,6 +62,7 @@ class Timetable:
         self.trips = feed.table("trips.txt", "route_id service_id trip_id", "shape_id")
         self.route_of_trip = rows_named(self.trips, "route_id", self.routes)
         self.calls = self._calls()
+        self.places, self.inside = locate(self.stops, np.isin(range(len(self.stops)), self.calls["stop"]))
         self.runs = self._runs()
         self._service = self.trips.text("service_id").iloc[self.runs["trip"]]
         self._daily = self.runs["count"].groupby(self._service.to_numpy()).sum().to_dict()
@@ -93,28 +99,57 @@ class Timetable:
         # A layover at the last stop is no part of the ride.
         last = calls.index[~calls["trip"].duplicated(keep="last") & ~np.isnan(arrival[calls.index])]
         calls.loc[last, "time"] = arrival[last]
-        timed = calls.dropna(subset="time")
-        # Some feeds start again at 00:00 in the middle of a trip.
-        wraps = (timed.groupby("trip")["time"].diff() < -DAY / 2).groupby(timed["trip"]).cumsum()
-        calls.loc[timed.index, "time"] += DAY * wraps
-        return calls.reset_index(drop=True)
+        lon, lat = (
+            pd.to_numeric(self.stops.text(name), errors="coerce").to_numpy() for name in ("stop_lon", "stop_lat")
+        )
+        nowhere = np.append((lon == 0) & (lat == 0), False)
+        text = (
+            f"{self.stops.name}: {counted(nowhere.sum(), 'stop')} at 0, 0 left out ({self.stops.places(nowhere[:-1])})."
+        )
+        self.feed.job.findings.add("dropped", "gtfs left out", text, int(nowhere.sum()))
+        calls = calls[(calls["trip"] >= 0) & (calls["stop"] >= 0) & ~nowhere[calls["stop"]]]
+        return self._in_time_order(calls, source).reset_index(drop=True)
+
+    def _in_time_order(self, calls: pd.DataFrame, source: Source) -> pd.DataFrame:
+        """Some feeds start again at 00:00 in mid-trip, some write that for a blank, and some mistype."""
+        trip, time = calls["trip"], calls["time"]
+        before = time.where(time > 0).groupby(trip).ffill()
+        time = time.mask((time == 0) & (before < DAY - LONGEST_HOP))
+        steps = time.dropna().groupby(trip).diff()
+        time += DAY * (steps < LONGEST_HOP - DAY).groupby(trip).cumsum()
+        # Of two times in the wrong order, either may be the slip, so both go unless they end the trip.
+        timed = time.dropna().groupby(trip)
+        wrong = ((timed.diff() < 0) & timed.shift(-1).notna()) | ((timed.diff(-1) > 0) & timed.shift().notna())
+        wrong = wrong.reindex(calls.index, fill_value=False)
+        text = (
+            f"{source.name}: {counted(wrong.sum(), 'time')} out of order taken as blank "
+            f"({source.places(calls.index[wrong])})."
+        )
+        self.feed.job.findings.add("repaired", "gtfs times", text, int(wrong.sum()))
+        return calls.assign(time=time.mask(wrong))
 
     def _runs(self) -> pd.DataFrame:
-        spans = self.calls.groupby("trip")["time"].agg(["min", "max"]).reindex(range(len(self.trips)))
-        usable = (spans["max"] > spans["min"]).to_numpy()
-        text = f"{self.trips.name}: {counted((~usable).sum(), 'trip')} with no two different times left out "
+        spans = self.calls.groupby("trip")["time"].agg(["first", "last"]).reindex(range(len(self.trips)))
+        usable = (spans["last"] > spans["first"]).to_numpy() & (self.route_of_trip >= 0)
+        text = f"{self.trips.name}: {counted((~usable).sum(), 'trip')} with no route or no running time left out "
         text += f"({self.trips.places(~usable)})."
         self.feed.job.findings.add("dropped", "gtfs left out", text, int((~usable).sum()))
         source = self.feed.table("frequencies.txt", "trip_id start_time end_time headway_secs", needed=False)
         start, end = (times(source, column, required=True) for column in ("start_time", "end_time"))
         headway = source.numbers("headway_secs", required=True) / 60
         source.refuse(headway == 0, lambda _: "headway_secs is 0. Type the seconds between departures.")
-        source.refuse(end < start, lambda _: "it ends before it starts. Write times after midnight as in 25:30:00.")
+        end += DAY * (end < start)
+        # A departure just before the end stands for a whole headway.
+        end = start + headway * np.ceil((end - start) / headway - 1e-9).clip(1)
         trip = rows_named(source, "trip_id", self.trips)
         repeated = pd.DataFrame({"trip": trip, "start": start, "end": end, "headway": headway})
-        once = pd.DataFrame({"trip": spans.index, "start": spans["min"], "end": spans["min"], "headway": np.nan})
+        once = pd.DataFrame({"trip": spans.index, "start": spans["first"], "end": spans["first"], "headway": np.nan})
         runs = pd.concat([once[~once["trip"].isin(trip)], repeated], ignore_index=True)
-        runs = runs[usable[runs["trip"]]]
+        runs = runs[np.append(usable, False)[runs["trip"]]]
+        calls = self.calls.assign(time=self.calls["time"].interpolate())
+        entering = calls[self.inside[calls["stop"]]].groupby("trip")["time"].first()
+        delay = (entering - spans["first"]).fillna(0).clip(0, spans["last"] - spans["first"])[runs["trip"]].to_numpy()
+        runs = runs.assign(start=runs["start"] + delay, end=runs["end"] + delay)
         return runs.assign(count=departures(runs, 0, np.inf))
 
 

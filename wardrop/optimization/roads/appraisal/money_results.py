@@ -3,8 +3,8 @@
 import pandas as pd
 
 from wardrop.assignment.kernels.arrays import Floats
+from wardrop.network.columns import Column, text_column
 from wardrop.network.result import Chart, Figure, Result, Table
-from wardrop.network.schema import Column, text_column
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.pricing import cost_scale
 from wardrop.optimization.roads.appraisal import money

@@ -11,8 +11,9 @@ from wardrop.assignment.emissions import carbon_monoxide_kg
 from wardrop.assignment.equilibrium import Equilibrium
 from wardrop.assignment.road_graph import costs_at
 from wardrop.errors import InputError
+from wardrop.network.columns import Column, text_column
 from wardrop.network.result import Chart, Figure, Layer, MapClass, MapView, Result, Table
-from wardrop.network.schema import PROJECT, Column, text_column
+from wardrop.network.schema import PROJECT
 from wardrop.network.study import Study, StudyInfo
 from wardrop.optimization.roads import plan_results
 from wardrop.optimization.roads.appraisal import money, shares

@@ -6,8 +6,9 @@ import pandas as pd
 
 from wardrop.assignment.equilibrium import Equilibrium
 from wardrop.errors import Stopped
+from wardrop.network.columns import Column, text_column
 from wardrop.network.result import Layer, MapClass, MapView, Table
-from wardrop.network.schema import COST, PROJECT, SCHEMAS, TRIPS, Column, text_column
+from wardrop.network.schema import COST, PROJECT, SCHEMAS, TRIPS
 from wardrop.optimization.roads import plan_results
 from wardrop.optimization.roads.evaluation import Evaluation, evaluate
 from wardrop.optimization.roads.workshop import Workshop

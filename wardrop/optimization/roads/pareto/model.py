@@ -2,9 +2,9 @@
 
 from typing import Literal
 
+from wardrop.network.columns import Column
 from wardrop.network.model import Model, setting
 from wardrop.network.result import Chart
-from wardrop.network.schema import Column
 from wardrop.optimization.executor import time_limit_setting
 from wardrop.optimization.roads.model import PLAN_TABLES, PlanSettings, gap_setting
 

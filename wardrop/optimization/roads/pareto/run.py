@@ -9,8 +9,9 @@ import pandas as pd
 from wardrop.assignment import flow_results
 from wardrop.assignment.warm_up import announce_compiling
 from wardrop.errors import InputError, Stopped
+from wardrop.network.columns import Column
 from wardrop.network.result import Chart, Figure, Layer, MapClass, MapView, Result, Table
-from wardrop.network.schema import COST, PROJECT, Column
+from wardrop.network.schema import COST, PROJECT
 from wardrop.network.study import Study
 from wardrop.optimization.roads import plan_results
 from wardrop.optimization.roads.pareto.draws import Spread, draw_demand, try_plans

@@ -1,0 +1,1 @@
+"""Biogas from manure (Park, Szmerekovsky and Dybing 2019)."""

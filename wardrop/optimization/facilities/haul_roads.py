@@ -1,0 +1,121 @@
+"""Trucks' routes between places along the roads. Shapes are in metres."""
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+from shapely.ops import substring
+
+from wardrop.assignment.kernels.arrays import Floats
+from wardrop.network.connectivity import Ints, largest_component
+from wardrop.network.road_classes import NO_ACCESS, class_keys, default_road_classes
+from wardrop.network.schema import CONNECTOR
+from wardrop.network.study import Study
+from wardrop.network.trips import link_nodes
+
+# The drive from a place to its nearest road, in km/h; and in metres, the longest that there may be.
+DRIVE_SPEED, LONGEST_DRIVE = 20, 5000
+# A place joins the main network in preference to an island or a trap that is less than this many metres nearer.
+PREFERENCE = 300
+
+
+class Trace(NamedTuple):
+    """`edges` has a row a route, and marks the edges that it uses. A route that does not exist is infinite."""
+
+    km: Floats
+    minutes: Floats
+    edges: csr_array
+
+
+class HaulRoads:
+    """Each place has a node to leave and one to arrive at, tied to both directions of its nearest road."""
+
+    def __init__(self, study: Study, places: gpd.GeoSeries, link_minutes: Floats) -> None:
+        links = study.links.assign(minutes=link_minutes).to_crs(places.crs)
+        links["tail"], links["head"] = link_nodes(study)
+        links = links[(links["road_class"] != CONNECTOR) | (links["road_class"] == CONNECTOR).all()].reset_index(
+            drop=True
+        )
+        self._leave, self._arrive = len(study.nodes), len(study.nodes) + len(places)
+        roads = pd.DataFrame(links[["tail", "head", "length", "minutes", "geometry"]]).rename(columns={"length": "km"})
+        edges = pd.concat([roads, self._ties(links, places, len(study.nodes))], ignore_index=True)
+        edges = edges.sort_values("minutes", kind="stable").drop_duplicates(["tail", "head"])
+        self.edges = edges.sort_values(["tail", "head"], ignore_index=True)
+        size = self._arrive + len(places)
+        ends = self.edges["tail"].to_numpy(np.int64), self.edges["head"].to_numpy(np.int64)
+        self._keys = ends[0] * size + ends[1]
+        # Of equally quick routes, the shorter wins.
+        weights = (self.edges["minutes"] + 1e-6 * self.edges["km"] + 1e-12).to_numpy(float)
+        self._graph = csr_array((weights, ends), shape=(size, size))
+
+    def trace(self, start: int, ends: Ints) -> Trace:
+        steps, found = self._steps(start, ends)
+        route, edge = np.nonzero(steps >= 0)
+        edges = csr_array((np.ones(route.size), (route, steps[route, edge])), shape=(ends.size, len(self.edges)))
+        km, minutes = (np.where(found, edges @ self.edges[name].to_numpy(float), np.inf) for name in ("km", "minutes"))
+        return Trace(km, minutes, edges)
+
+    def shape(self, start: int, end: int) -> shapely.LineString:
+        steps = self._steps(start, np.array([end]))[0][0]
+        return shapely.LineString(shapely.get_coordinates(self.edges["geometry"].to_numpy()[steps[steps >= 0][::-1]]))
+
+    def _steps(self, start: int, ends: Ints) -> tuple[Ints, np.ndarray]:
+        """Each route's edges from its end backwards, padded with -1, and whether it exists."""
+        before = dijkstra(self._graph, indices=self._leave + start, return_predecessors=True)[1].astype(np.int64)
+        node, steps = self._arrive + ends, [np.full(ends.size, -1)]
+        found = before[node] >= 0
+        while (going := before[node] >= 0).any():
+            steps.append(np.where(going, np.searchsorted(self._keys, before[node] * before.size + node), -1))
+            node = np.where(going, before[node], node)
+        return np.column_stack(steps), found
+
+    def _ties(self, links: gpd.GeoDataFrame, places: gpd.GeoSeries, nodes: int) -> pd.DataFrame:
+        core = largest_component(links["tail"].to_numpy(), links["head"].to_numpy(), nodes, both_ways=True)
+        is_open = ~class_keys(links["road_class"], default_road_classes()).isin(NO_ACCESS)
+        streets = links[is_open] if is_open.any() else links
+        main = streets[core[streets["tail"]] & core[streets["head"]]]
+        rows, on_link = [], dict[int, list[tuple[int, float, shapely.Point]]]()
+
+        def tie(tail: int, head: int, link: pd.Series, span: tuple[float, float], before: list, after: list) -> None:
+            part = list(substring(link["geometry"], *span, normalized=True).coords)
+            km = (
+                sum(np.hypot(*np.subtract(end[0], foot)) for end, foot in ((before, part[0]), (after, part[-1])) if end)
+                / 1000
+            )
+            share = span[1] - span[0]
+            minutes = share * link["minutes"] + 60 * km / DRIVE_SPEED
+            rows.append(
+                (tail, head, share * link["length"] + km, minutes, shapely.LineString([*before, *part, *after]))
+            )
+
+        for place, point in enumerate(places):
+            for row in _nearest(streets, main, point):
+                link = links.loc[row]
+                at = link["geometry"].project(point, normalized=True) if link["geometry"].length else 0.0
+                tie(self._leave + place, link["head"], link, (at, 1), [point.coords[0]], [])
+                tie(link["tail"], self._arrive + place, link, (0, at), [], [point.coords[0]])
+                on_link.setdefault(row, []).append((place, at, point))
+        for row, neighbours in on_link.items():
+            for one, at, point in neighbours:
+                for other, further, far_point in neighbours:
+                    if one != other and at <= further:
+                        ends = [point.coords[0]], [far_point.coords[0]]
+                        tie(self._leave + one, self._arrive + other, links.loc[row], (at, further), *ends)
+        return pd.DataFrame(rows, columns=["tail", "head", "km", "minutes", "geometry"])
+
+
+def _nearest(streets: gpd.GeoDataFrame, main: gpd.GeoDataFrame, point: shapely.Point | None) -> list[int]:
+    """The links that are nearest, to within half a metre."""
+    if point is None or point.is_empty:
+        return []
+    away = [part.sindex.nearest(point, return_distance=True)[1].min(initial=np.inf) for part in (streets, main)]
+    chosen, metres = (main, away[1]) if away[1] <= away[0] + PREFERENCE else (streets, away[0])
+    return (
+        list(chosen.index[chosen.sindex.query(point, "dwithin", distance=metres + 0.5)])
+        if metres <= LONGEST_DRIVE
+        else []
+    )

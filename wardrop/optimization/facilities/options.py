@@ -1,0 +1,129 @@
+"""A model's sources, and what could be built on each of its sites."""
+
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.facilities.defaults import site_types
+from wardrop.network.facilities.schema import CANDIDATE, EXISTING, FORBIDDEN
+from wardrop.network.study import Study
+from wardrop.optimization.facilities.ground import Ground
+from wardrop.wording import listed, number, quoted
+
+
+def supplies(study: Study, material: str, *, periods: int | None = None) -> pd.DataFrame:
+    """With `periods`, a source that names none gives its amount in each of 1 to that many."""
+    sources = study.tables["sources"]
+    rows = pd.DataFrame(sources.loc[sources["material"] == material, ["period", "source", "material", "amount"]])
+    if not rows["amount"].any():
+        raise InputError(f"The study has no sources of {material}. Click some on the map, or import them (--sources).")
+    if periods is None and (twice := rows["source"][rows["source"].duplicated()]).size:
+        raise InputError(
+            f"The source {quoted(twice.iloc[0])} has several periods, and this model has one. Keep one row."
+        )
+    rows = by_period(rows, ["source"], periods) if periods else rows.assign(period=1)
+    return rows[rows["amount"] > 0].reset_index(drop=True)
+
+
+def by_period(table: pd.DataFrame, keys: list[str], periods: int) -> pd.DataFrame:
+    """A row for each period. One that names its period overrides one that names none."""
+    general = [table[table["period"].isna()].assign(period=period) for period in range(1, periods + 1)]
+    rows = pd.concat([table[table["period"] <= periods], *general]).drop_duplicates([*keys, "period"])
+    return (
+        rows.astype({"period": int}).sort_index(kind="stable").sort_values("period", kind="stable", ignore_index=True)
+    )
+
+
+def usable_sites(study: Study, types: list[str]) -> pd.DataFrame:
+    """A row for each of these types on each site that is not forbidden. The site's own values start with own_."""
+    sites = pd.DataFrame(study.tables["sites"])
+    kinds = site_types(sites)
+    own = {name: f"own_{name}" for name in ("size", "capacity", "fixed_cost", "people", "land_price")}
+    rows = sites[["site", "status", "room", "available_land", *own]].rename(columns=own)
+    rows = rows.join(kinds[kinds.isin(types)].rename("type"), how="inner")
+    return rows[rows["status"] != FORBIDDEN].reset_index(drop=True)
+
+
+def sized_options(ground: Ground, sizes: pd.DataFrame, land_price: float) -> tuple[pd.DataFrame, list[str]]:
+    """Each size that fits on each site, with its `building` and `land` costs; and warnings about the sites.
+
+    `sizes` has a type, size, capacity, building_cost and direct_land.
+    """
+    sites = usable_sites(ground.study, list(sizes["type"].unique()))
+    options = sites.merge(sizes.sort_values("capacity", kind="stable"), on="type")
+    if (
+        vague := sites["site"][(sites["status"] == EXISTING) & (sites["own_size"] == "") & sites["own_capacity"].isna()]
+    ).size:
+        raise InputError(
+            f"The site {quoted(vague.iloc[0])} is an existing facility, so give its size or its own capacity."
+        )
+    options = options[
+        (options["own_size"] == "") | (options["own_size"].str.casefold() == options["size"].str.casefold())
+    ]
+    if (unknown := sites[~sites["site"].isin(options["site"])]).size:
+        raise InputError(
+            f"The site {quoted(unknown['site'].iloc[0])} has the size {quoted(unknown['own_size'].iloc[0])}. Choose "
+            "from "
+            f"{listed(sizes['size'].unique(), 12)}."
+        )
+    # With a capacity of its own, a site takes its other values from the smallest size that is as large.
+    keys = [options["site"], options["type"]]
+    is_enough = (options["capacity"] >= options["own_capacity"]) | (
+        options["capacity"] == options["capacity"].groupby(keys).transform("max")
+    )
+    options = options[options["own_capacity"].isna() | (is_enough & (is_enough.groupby(keys).cumsum() == 1))]
+    options, warnings = with_room(options)
+    price = options["own_land_price"].fillna(_districts(ground, options["site"])["land_price"]).fillna(land_price)
+    is_new = options["status"] != EXISTING
+    options = options.assign(
+        period=1,
+        capacity=options["own_capacity"].fillna(options["capacity"]),
+        building=options["own_fixed_cost"].fillna(is_new * options["building_cost"]),
+        land=(is_new & options["own_fixed_cost"].isna()) * options["direct_land"] * price,
+        district=_districts(ground, options["site"])["district"],
+    )
+    return options, warnings
+
+
+def with_room(options: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    fits = ~(options["direct_land"] > options["room"]) | (options["status"] == EXISTING)
+    cramped = options[~options["site"].isin(options["site"][fits])].sort_values("direct_land")
+    if (needed := cramped[cramped["status"] != CANDIDATE]).size:
+        site = needed.iloc[0]
+        raise InputError(
+            f"The site {quoted(site['site'])} must open, but has room for {number(site['room'])} m², and the smallest "
+            f"{site['type']} takes {number(site['direct_land'])}. Give it more room, or make it a candidate."
+        )
+    warning = f"No facility fits in the room of {listed(map(quoted, cramped['site'].unique()))}, so they are not used."
+    return options[fits].reset_index(drop=True), [warning] * bool(len(cramped))
+
+
+def require_sites(options: pd.DataFrame, *types: str) -> None:
+    if not options["type"].isin(types).any():
+        raise InputError(
+            f"The study has no usable site for {' or '.join(map(quoted, types))}. Find some (wardrop sites), click "
+            "them on "
+            "the map, or import them (--sites)."
+        )
+
+
+def buffer_warnings(ground: Ground, facilities: pd.DataFrame) -> list[str]:
+    """For new facilities that the planner put where the buffers would not."""
+    land, breaches = ground.land, []
+    new = facilities[facilities["status"] != EXISTING].drop_duplicates(["site", "type"])
+    for kind, rows in new.groupby("type") if land else ():
+        points = ground.places[rows["site"]].dropna().to_crs(ground.plane)
+        for rule in land.rules(kind) if land and len(points) else ():
+            breaches += [
+                f"{quoted(site)} ({kind}) breaks {rule.words}" for site in points.index[points.within(rule.barred)]
+            ]
+    return [f"The plan uses land that the buffers rule out: {listed(breaches, 4)}."] * bool(breaches)
+
+
+def _districts(ground: Ground, sites: pd.Series) -> pd.DataFrame:
+    found = pd.DataFrame({"district": "", "land_price": np.nan}, sites.index)
+    if ground.land is not None and (placed := ground.places[sites].notna().to_numpy()).any():
+        rows = ground.land.district_of(ground.places[sites[placed]].to_crs(ground.plane))
+        for column in found:
+            found.loc[placed, column] = ground.land.districts[column].to_numpy()[rows]
+    return found

@@ -1,0 +1,1 @@
+"""The recovery of end-of-life vehicles (Zhang, Liu and Wan 2019)."""

@@ -1,0 +1,158 @@
+"""Finds plans for a chain: one goal at a time, within a share of the run's time."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment.kernels.arrays import Floats
+from wardrop.errors import InputError, Stopped
+from wardrop.network.facilities.schema import CANDIDATE
+from wardrop.optimization.facilities.chain import END, NODE, START, Chain, Plan
+from wardrop.optimization.facilities.checking import check_plan
+from wardrop.optimization.facilities.formulation import Formulation, whole_trips
+from wardrop.optimization.facilities.model import SitingSettings
+from wardrop.optimization.facilities.shortfall import require_roads, why_infeasible
+from wardrop.optimization.facilities.truck_cuts import TruckCuts
+from wardrop.optimization.milp import Effort, Goal, Infeasible, Milp, Solution
+from wardrop.progress import Deadline, Monitor
+from wardrop.wording import percent
+
+# With more whole-number variables than this, a first plan is sought among the sites that the relaxation favours.
+LARGE = 600
+REPORT_SECONDS = 0.25
+TIE_NODES, KERNEL_NODES = 500, 300
+QUICK = {"mip_pscost_minreliable": 0, "mip_allow_restart": False}
+NO_SUBSEARCH = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
+
+
+class Solver:
+    """Several threads may search at once. `until` is the share of the time limit by which a search must end."""
+
+    def __init__(self, chain: Chain, settings: SitingSettings, gap: float, monitor: Monitor) -> None:
+        require_roads(chain)
+        monitor.step("Building the model")
+        self.chain, self.gap, self.monitor, self.time_limit = chain, gap, monitor, settings.time_limit
+        formulation = Formulation(chain)
+        model = formulation.model
+        self.milp = Milp.of(model)
+        self._open, self._tonnes, self._trips = (
+            self.milp.positions(v.values()) for v in (model.open, model.tonnes, model.trips)
+        )
+        self._load = formulation.load
+        self.is_large = self._trips.size > LARGE
+        self._cuts = TruckCuts(formulation, self._open, self._tonnes, self._trips) if self.is_large else None
+        self.deadline, self.was_cut_short = Deadline(monitor, settings.time_limit), False
+        self.history: list[tuple[float, float]] = []
+        self._lock = threading.Lock()
+
+    def best(self, goal: Goal, label: str, starts: Sequence[Floats] = (), until: float = 1.0) -> Solution:
+        """`starts` are plans that meet the goal's limits."""
+        effort, milp, bound = self._effort(label, until), self.milp, -np.inf
+        start = min(starts, key=lambda x: goal.value(milp.values(x)), default=None)
+        try:
+            if self.is_large and not effort.halted(start is not None):
+                milp, found, bound = self._first_plans(goal, replace(effort, on_gap=lambda _: None), start)
+                start = min([*starts, *found], key=lambda x: goal.value(self.milp.values(x)), default=None)
+            if effort.halted(start is not None):
+                solution = Solution(start, np.inf if start is None else goal.value(milp.values(start)), bound)
+            else:
+                solution = milp.solve(goal, effort, start)
+        except Infeasible:
+            raise InputError(why_infeasible(self.chain, self.monitor)) from None
+        if solution.x is None:
+            raise Stopped("Stopped before any plan was found. Nothing was changed.")
+        return solution._replace(bound=max(solution.bound, bound))
+
+    def break_ties(
+        self, solution: Solution, held: Sequence[str], steps: Sequence[Mapping[str, float]], until: float = 1.0
+    ) -> Solution:
+        """Improve each step's weighted objectives in turn, with no loss in the `held` ones or in earlier steps'.
+
+        In a large model the sites stay as they are, and so do the trips that a held objective counts.
+        """
+        assert solution.x is not None
+        x, names, effort = solution.x, list(held), self._effort("Breaking ties", until)
+        effort = (
+            replace(effort, gap=self.gap / 4, most_nodes=1, options=QUICK)
+            if self.is_large
+            else replace(effort, gap=self.gap / 10, most_nodes=TIE_NODES, options=QUICK)
+        )
+        for weights in steps:
+            milp = self._settled(x, names) if self.is_large else self.milp
+            values = milp.values(x)
+            if not effort.halted(True):
+                better = milp.solve(Goal(weights, {name: values[name] for name in names}), effort, x).x
+                x = x if better is None else better
+            names += weights
+        return solution._replace(x=x)
+
+    def plan(self, solution: Solution, gap: float | None = None, *, tidy: bool = True) -> Plan:
+        """Checked apart from the solver. `tidy` closes facilities and drops trips that carry nothing."""
+        assert solution.x is not None
+        x, chain = solution.x, self.chain
+        tonnes, trips = x[self._tonnes], x[self._trips] if self._trips.size else np.zeros(self._tonnes.size)
+        tonnes = np.where(tonnes > 1e-8 * chain.supplies["amount"].max(), tonnes, 0.0)
+        plan = Plan(chain, x[self._open] > 0.5, tonnes, trips, solution.gap if gap is None else gap)
+        check_plan(plan, self.milp.values(x))
+        if not tidy:
+            return plan
+        chosen = plan.chosen.copy()
+        idle = plan.facilities().query("intake == 0 and status == @CANDIDATE", local_dict={"CANDIDATE": CANDIDATE})
+        chosen[idle.index] = False
+        return replace(plan, chosen=chosen, trips=np.fmin(trips, whole_trips(tonnes, self._load)))
+
+    def _settled(self, x: Floats, held: Sequence[str]) -> Milp:
+        counted = np.any([self.milp.objectives[name][0][self._trips] for name in held], axis=0)
+        columns = np.append(self._open, self._trips[counted])
+        return self.milp.fixing(columns, x[columns])
+
+    def _effort(self, label: str, until: float) -> Effort:
+        def halted(has_plan: bool) -> bool:
+            is_late = bool(has_plan and self.time_limit and self.deadline.elapsed > until * self.time_limit)
+            self.was_cut_short |= self.monitor.stopped or is_late
+            return self.monitor.stopped or is_late
+
+        def on_gap(gap: float) -> None:
+            with self._lock:
+                if not self.history or self.deadline.elapsed - self.history[-1][0] > REPORT_SECONDS:
+                    self.history.append((self.deadline.elapsed, 100 * gap))
+                    self.monitor.report(f"{label}: gap {percent(gap)}", seconds=self.history[-1][0], gap=100 * gap)
+
+        with self._lock:
+            self.monitor.report(label)
+        return Effort(self.gap, halted, on_gap)
+
+    def _first_plans(self, goal: Goal, effort: Effort, start: Floats | None) -> tuple[Milp, list[Floats], float]:
+        """The model with cuts, some plans, and a bound. Sites are chosen first, and trips then made whole."""
+        assert self._cuts is not None
+        milp, relaxed = self.milp.tightened(goal, self._cuts.broken_by, lambda: effort.halted(start is not None))
+        if relaxed.x is None:
+            return milp, [], -np.inf
+        nodes, arcs = pd.MultiIndex.from_frame(self.chain.options[NODE]), self.chain.arcs
+        favoured = nodes[relaxed.x[self._open] > 1e-3]
+        likely = pd.MultiIndex.from_frame(arcs[START]).isin(favoured) & pd.MultiIndex.from_frame(arcs[END]).isin(
+            favoured
+        )
+        found = []
+        with suppress(Infeasible):
+            kernel = milp.fixing(self._open[~nodes.isin(favoured)], 0).relaxing(self._trips)
+            x = kernel.solve(
+                goal, replace(effort, gap=self.gap / 4, most_nodes=KERNEL_NODES, options=QUICK | NO_SUBSEARCH)
+            ).x
+            if x is not None:
+                x[self._trips] = np.maximum(np.ceil(x[self._trips] - 1e-7), whole_trips(x[self._tonnes], self._load))
+                values = milp.values(x)
+                found += [x] * all(values[name] <= limit for name, limit in goal.limits.items())
+                settled, rest = (
+                    milp.fixing(self._open, x[self._open]),
+                    replace(effort, gap=self.gap / 4, most_nodes=1, options=QUICK),
+                )
+                if not effort.halted(bool(found)) and (x := settled.solve(goal, rest, *found).x) is not None:
+                    found.append(x)
+        return milp.with_cuts(self._cuts.single_arcs(likely)), found, relaxed.bound

@@ -1,0 +1,1 @@
+"""Municipal waste (Olapiriyakul and others 2019)."""
