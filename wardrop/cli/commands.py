@@ -78,7 +78,9 @@ def export(path: Path, output: Path, as_json: bool, **options: Any) -> None:
         files = api.export(study, output, monitor=monitor, **given(options))
     results = chosen_results(study, ExportOptions(**given(options)))
     notices = [f"{result.heading}. {notice}" for result in results if (notice := study.out_of_date_notice(result))]
-    if not study.results:
+    if options["model"]:
+        notices = []
+    elif not study.results:
         notices.append("The study has no results yet, so only its inputs were exported.")
     answer(as_json, {"files": list(map(str, files))}, (f"Wrote {file}" for file in files), notices)
 

@@ -7,6 +7,7 @@ from PyQt5.QtWidgets import QCheckBox, QDialog, QWidget
 from wardrop.gui.settings_form import SeveralField, form_layout
 from wardrop.gui.widgets import button, column, combo, label, refill, row
 from wardrop.gui.workspace import Workspace
+from wardrop.network.facilities.schema import MODEL_TABLES
 from wardrop.network.schema import SCHEMAS
 from wardrop.reporting.export import INPUTS, PAPER_NAMES, ExportOptions, chosen_results
 
@@ -23,6 +24,7 @@ KINDS = {
     "csv": ("One table (CSV)", ".csv", ("table",)),
     "geojson": ("One table (GeoJSON)", ".geojson", ("table",)),
     "shp": ("One table (shapefile)", ".shp", ("table",)),
+    **{name: (f"Inputs of the {name} model (workbook to edit)", ".xlsx", ()) for name in MODEL_TABLES},
 }
 
 
@@ -57,6 +59,8 @@ class ExportDialog(QDialog):
 
     def options(self) -> dict[str, Any]:
         kind, workspace = self.kind.currentData(), self.workspace
+        if kind in MODEL_TABLES:
+            return {"model": kind}
         asked = KINDS[kind][2]
         options: dict[str, Any] = {
             "run": [workspace.result.key if workspace.result else INPUTS],
@@ -94,4 +98,6 @@ class ExportDialog(QDialog):
             self.table, [(name, title) for name, (title, data) in tables.items() if kind == "csv" or "geometry" in data]
         )
         source = result.heading if result else "the study's inputs"
-        self._about.setText("" if "runs" in asked else f"From what the window shows now: {source}.")
+        self._about.setText(
+            "" if "runs" in asked or kind in MODEL_TABLES else f"From what the window shows now: {source}."
+        )

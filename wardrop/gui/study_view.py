@@ -92,5 +92,5 @@ class StudyView(QSplitter):
     def _show_result(self, key: str) -> None:
         model = MODELS.get(self.workspace.study.results[key].model)
         self.results.choose(key)
-        if model is None or model.step != "projects":
+        if model is None or model.step != "projects" or model.name == "sites":
             self.go_to(self.results)

@@ -54,12 +54,16 @@ class Goal:
 
 @dataclass(frozen=True)
 class Effort:
-    """`halted` is asked whether there is a plan yet. `on_gap` hears the gap as it closes. `options` are HiGHS's."""
+    """`halted` is asked whether there is a plan yet. `on_gap` hears the gap as it closes. `options` are HiGHS's.
+
+    A `bound` that is already known counts towards the gap.
+    """
 
     gap: float
     halted: Callable[[bool], bool] = lambda _: False
     on_gap: Callable[[float], None] = lambda _: None
     most_nodes: int | None = None
+    bound: float = -np.inf
     options: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -76,7 +80,7 @@ class Solution(NamedTuple):
 
 
 def relative_gap(value: float, bound: float) -> float:
-    if value - bound <= 1e-7 * max(abs(value), 1e-3):
+    if np.isfinite(value) and value - bound <= 1e-7 * max(abs(value), 1e-3):
         return 0.0
     return min((value - bound) / max(abs(value), 1e-12), 1.0) if np.isfinite(value - bound) else 1.0
 
@@ -142,20 +146,20 @@ class Milp:
 
     def tightened(
         self, goal: Goal, broken_by: Callable[[Floats], list[Cut]], halted: Callable[[], bool]
-    ) -> tuple["Milp", Solution]:
-        """With the cuts that its linear relaxation needs, and that relaxation's solution."""
+    ) -> tuple["Milp", float]:
+        """With the cuts that its linear relaxation needs, and that relaxation's bound."""
         (solver, scale), cuts = self.relaxing(self.integer)._loaded(goal), list[Cut]()
         for rounds_left in reversed(range(CUT_ROUNDS)):
             solver.run()
             if solver.getModelStatus() != Status.kOptimal:
-                return self, Solution(None, np.inf, -np.inf)
+                return self, -np.inf
             x, value = np.array(solver.getSolution().col_value[:-1]), scale * solver.getObjectiveValue()
             if not rounds_left or halted() or not (new := broken_by(x)):
                 break
             for columns, weights in new:
                 solver.addRow(-np.inf, 0.0, columns.size, columns.astype(np.int32), weights)
             cuts += new
-        return self.with_cuts(cuts), Solution(x, value, value)
+        return self.with_cuts(cuts), value
 
     def solve(self, goal: Goal, effort: Effort, start: Floats | None = None) -> Solution:
         """A `start` must meet the goal's limits; the answer is then no worse."""
@@ -174,9 +178,12 @@ class Milp:
 
         def watch(event: Any) -> None:
             best, bound = (scale * value for value in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound))
+            gap = relative_gap(best, max(bound, effort.bound))
             if best < np.inf:
-                effort.on_gap(relative_gap(best, bound))
-            if effort.halted(min(best, known) < np.inf):
+                effort.on_gap(gap)
+            if (best < np.inf and relative_gap(best, effort.bound) <= effort.gap) or effort.halted(
+                min(best, known) < np.inf
+            ):
                 event.interrupt()
 
         solver.cbMipInterrupt.subscribe(watch)

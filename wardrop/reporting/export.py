@@ -6,6 +6,7 @@ from typing import Literal
 
 from wardrop.errors import InputError
 from wardrop.files import atomic_write
+from wardrop.network.facilities.schema import MODEL_TABLES
 from wardrop.network.model import Settings, setting
 from wardrop.network.result import MapView, Result, Table
 from wardrop.network.schema import SCHEMAS
@@ -14,7 +15,8 @@ from wardrop.network.study_file import is_study
 from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
 from wardrop.reporting import data_files
-from wardrop.reporting.study_maps import STUDY_MAPS, study_table
+from wardrop.reporting.model_workbook import write_model_workbook
+from wardrop.reporting.study_maps import SITES_MAP, STUDY_MAPS, study_table
 from wardrop.wording import listed, quoted
 
 PICTURES, TABLES = (".png", ".svg"), (".csv", ".xlsx", ".geojson", ".gpkg", ".shp")
@@ -33,6 +35,13 @@ class ExportOptions(Settings):
     map: str | None = setting(None, "Map", "The map to draw. With a .pdf file, the map alone.", blank="the run's first")
     frame: str | None = setting(None, "Frame", "The year or plan that the map shows.", blank="the map's own")
     table: str | None = setting(None, "Table", "The table to write.", blank="the run's main one, or all that fit")
+    model: Literal["waste", "biogas", "recovery"] | None = setting(
+        None,
+        "Model's workbook",
+        "With an .xlsx file, write this model's input tables, to edit and read back with import --workbook.",
+        blank="none",
+        choices={name: name for name in MODEL_TABLES},
+    )
     report: bool = setting(False, "Report", "With an .html file, write the report instead of the map alone.")
     paper: Literal["A5", "A4", "A3", "A2", "A1", "Letter", "Tabloid"] = setting(
         "A4",
@@ -49,6 +58,8 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
     if ending not in ENDINGS:
         raise InputError(f"{path}: the ending picks the format. Use {listed(ENDINGS, 20).replace(' and ', ' or ')}.")
     monitor.step(f"Writing {path.name}")
+    if options.model:
+        return write_model_workbook(study, options.model, path)
     results = chosen_results(study, options)
     latest = results[0] if options.run and results else list(study.results.values())[-1] if results else None
     if ending in TABLES:
@@ -76,7 +87,7 @@ def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> l
     """The maps on offer, with the one asked for first."""
     views: list[tuple[MapView, Result | None]] = [(view, result) for result in results for view in result.maps]
     if options.map or not views:
-        views += [(view, None) for view in STUDY_MAPS if len(study.links)]
+        views += [(view, None) for view in STUDY_MAPS if len(study.links) or view is SITES_MAP]
     if not views:
         raise InputError("There is no map to draw: the study has no network, and this run has no map.")
     names = [view.name for view, _ in views]

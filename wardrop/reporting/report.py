@@ -83,7 +83,7 @@ class Report:
     def _annex(self, results: Sequence[Result]) -> None:
         study, counts = self.study, self.study.counts()
         self._add("heading", level=1, text="Annex: data and method")
-        sizes = ", ".join(counted(round(counts[name]), name[:-1]) for name in counts)
+        sizes = ", ".join(counted(round(counts[name]), name[:-1]) for name in counts if counts[name])
         self._add("note", text=f"The study has {sizes}. Coordinate system: {_crs_name(study)}.")
         if not results and len(study.links):
             self._map(PROJECTS_MAP if len(study.projects) else NETWORK_MAP, None)

@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 
+from wardrop.network.facilities.schema import AMOUNT_UNITS, FORBIDDEN, STATUSES
 from wardrop.network.geometry import merged_lines
 from wardrop.network.result import Layer, MapClass, MapView, Table
 from wardrop.network.road_classes import class_keys, default_road_classes
@@ -16,6 +17,7 @@ RANKS = {
     CONNECTOR: (CONNECTOR,),
 }
 LINK_TIP = ["link_id", "name", "from_node", "to_node", "length", "free_flow_time", "capacity", "lanes"]
+LAND_COLORS = {"rivers": "less", "ponds": "kind 6", "protected": "kind 3", "heritage": "kind 2", "pipelines": "kind 5"}
 BACKDROP_COLORS = {"water": "water", "built-up area": "land", "park": "green"}
 
 ROADS = Layer(
@@ -93,6 +95,49 @@ STATIONS = Layer(
     width=8,
     tooltip=["station", "line", "order"],
 )
+SITES = Layer(
+    title="Sites",
+    table="sites",
+    classes=[
+        MapClass(label=status.capitalize(), color=color, value=status, marker="square", labelled=status != FORBIDDEN)
+        for status, color in zip(STATUSES, ("candidate", "kind 1", "chosen", "minor road"), strict=True)
+    ],
+    color_by="status",
+    width=11,
+    label_by="site",
+    tooltip=["site", "types", "status", "size", "room"],
+)
+SOURCES = Layer(
+    title="Sources",
+    table="sources",
+    classes=[
+        MapClass(label=material.capitalize(), color=color, value=material)
+        for material, color in zip(AMOUNT_UNITS, ("node", "zone", "kind 2"), strict=True)
+    ],
+    color_by="material",
+    width=8,
+    tooltip=["source", "material", "amount"],
+)
+DISTRICTS = Layer(
+    title="Districts",
+    table="districts",
+    classes=[MapClass(label="District", color="zone", hollow=True)],
+    tooltip=["district", "land_price"],
+    visible=False,
+)
+LAND = Layer(
+    title="Land layers",
+    table="land",
+    classes=[
+        *(MapClass(label=name.capitalize(), color=color, value=name) for name, color in LAND_COLORS.items()),
+        MapClass(label="Other", color="reference"),
+    ],
+    color_by="layer",
+    width=2.5,
+    tooltip=["layer", "name"],
+    visible=False,
+)
+HOMES = Layer(title="Homes", table="homes", classes=[MapClass(label="Home", color="main road")], width=2, visible=False)
 
 NETWORK_MAP = MapView(name="network", title="Road network", layers=[CONNECTORS, NODES])
 DEMAND_MAP = MapView(
@@ -100,8 +145,9 @@ DEMAND_MAP = MapView(
 )
 PROJECTS_MAP = MapView(name="projects", title="Candidate projects", layers=[CANDIDATES, NODES])
 LINES_MAP = MapView(name="lines", title="Transit lines", layers=[LINES, STATIONS])
-IMPORT_MAP = MapView(name="import", title="Preview", layers=[DEMAND_MAP.layers[0], LINES, CANDIDATES])
-STUDY_MAPS = [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP, LINES_MAP]
+SITES_MAP = MapView(name="sites", title="Sites and sources", layers=[DISTRICTS, LAND, HOMES, SOURCES, SITES])
+IMPORT_MAP = MapView(name="import", title="Preview", layers=[DEMAND_MAP.layers[0], LINES, CANDIDATES, SOURCES, SITES])
+STUDY_MAPS = [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP, LINES_MAP, SITES_MAP]
 
 
 def base_layers(study: Study) -> list[Layer]:

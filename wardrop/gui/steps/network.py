@@ -7,7 +7,7 @@ from wardrop.gui.widgets import Slot, column, label, tiles
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.findings import Finding
 from wardrop.network.result import Figure
-from wardrop.reporting.study_maps import NETWORK_MAP
+from wardrop.reporting.study_maps import NETWORK_MAP, SITES_MAP
 
 
 class NetworkStep(Step):
@@ -21,7 +21,7 @@ class NetworkStep(Step):
         self.layout().setStretchFactor(self.findings, 1)
 
     def enter(self) -> None:
-        self.workspace.show(NETWORK_MAP)
+        self.workspace.show(SITES_MAP if self.workspace.study.links.empty else NETWORK_MAP)
         self.workspace.table_wanted.emit(TableKey("links"))
         self.refresh()
 

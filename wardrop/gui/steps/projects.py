@@ -2,13 +2,14 @@
 
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.tools import SelectTool
+from wardrop.gui.steps.facility_sites import FacilitySites
 from wardrop.gui.steps.road_projects import RoadProjects
 from wardrop.gui.steps.step import Step
 from wardrop.gui.steps.transit_lines import TransitLines
 from wardrop.gui.widgets import column, combo
 from wardrop.gui.workspace import Workspace
 
-PAGES: tuple[type[Step], ...] = (RoadProjects, TransitLines)
+PAGES: tuple[type[Step], ...] = (RoadProjects, TransitLines, FacilitySites)
 
 
 class ProjectsStep(Step):
@@ -18,6 +19,7 @@ class ProjectsStep(Step):
         super().__init__(workspace, canvas)
         self.pages = {page.title: page(workspace, canvas) for page in PAGES}
         self.kind = combo((title, title) for title in self.pages)
+        self.kind.setCurrentIndex(PAGES.index(FacilitySites) if workspace.study.links.empty else 0)
         self.kind.currentIndexChanged.connect(lambda _: self.enter())
         self.setLayout(column(self.kind, *self.pages.values()))
         self.kind.setVisible(len(self.pages) > 1)

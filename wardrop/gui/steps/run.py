@@ -7,8 +7,9 @@ from wardrop.gui.model_runner import ModelRunner
 from wardrop.gui.steps.step import Step
 from wardrop.gui.widgets import column
 from wardrop.gui.workspace import Workspace
+from wardrop.network.facilities.schema import MATERIALS
 from wardrop.optimization.registry import MODELS
-from wardrop.reporting.study_maps import LINES_MAP
+from wardrop.reporting.study_maps import LINES_MAP, SITES_MAP
 
 
 class RunStep(Step):
@@ -23,10 +24,17 @@ class RunStep(Step):
 
     def enter(self) -> None:
         if not self._was_chosen and self.workspace.job is None:
-            study = self.workspace.study
-            for_lines = "brt" if study.candidates("lines") else "transit" if len(study.lines) else "assign"
-            has_roads_in_mind = len(study.projects) and not (self.workspace.view is LINES_MAP and len(study.lines))
-            self.runner.choose("design" if has_roads_in_mind else for_lines)
+            self.runner.choose(self._likely_model())
+
+    def _likely_model(self) -> str:
+        """The one for the candidates that the planner was last looking at."""
+        study, view = self.workspace.study, self.workspace.view
+        if study.links.empty or (view is SITES_MAP and len(study.tables["sites"])):
+            given = study.tables["sources"]["material"]
+            return next((model for model, material in MATERIALS.items() if (given == material).any()), "waste")
+        if len(study.projects) and not (view is LINES_MAP and len(study.lines)):
+            return "design"
+        return "brt" if study.candidates("lines") else "transit" if len(study.lines) else "assign"
 
     def prepare(self, model: str, values: Mapping[str, object]) -> None:
         if self.workspace.job is None:

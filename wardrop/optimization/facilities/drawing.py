@@ -151,7 +151,15 @@ class Drawings:
             ),
         ]
         frames = {"frames": list(self._frames), "frame": self._first} if is_framed else {}
-        return [MapView(name="plan", title=title, caption="Wider lines carry more.", layers=layers, **frames)]
+        return [
+            MapView(
+                name="plan",
+                title=title,
+                caption="Wider lines carry more. Routes on one road overlap.",
+                layers=layers,
+                **frames,
+            )
+        ]
 
     def _stacked(self, rows_of: Any) -> pd.DataFrame:
         parts = [

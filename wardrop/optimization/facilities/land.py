@@ -37,7 +37,13 @@ class Rule(NamedTuple):
     def words(self) -> str:
         if self.is_near:
             return f"the limit of {number(self.km)} km from {self.layer}"
-        return f"the {number(self.km)} km buffer around {self.layer}" if self.km else f"the ban on {self.layer} land"
+        return (
+            f"the {number(self.km)} km buffer around {self.layer}"
+            if self.km
+            else f"keeping off {self.layer} areas"
+            if self.layer == "protected"
+            else f"keeping off {self.layer}"
+        )
 
 
 class Land:

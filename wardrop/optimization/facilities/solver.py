@@ -44,7 +44,7 @@ class Solver:
         self._open, self._tonnes, self._trips = (
             self.milp.positions(v.values()) for v in (model.open, model.tonnes, model.trips)
         )
-        self._load = formulation.load
+        self._counts, self._load = self.milp.positions(model.count.values()), formulation.load
         self.is_large = self._trips.size > LARGE
         self._cuts = TruckCuts(formulation, self._open, self._tonnes, self._trips) if self.is_large else None
         self.deadline, self.was_cut_short = Deadline(monitor, settings.time_limit), False
@@ -59,10 +59,9 @@ class Solver:
             if self.is_large and not effort.halted(start is not None):
                 milp, found, bound = self._first_plans(goal, replace(effort, on_gap=lambda _: None), start)
                 start = min([*starts, *found], key=lambda x: goal.value(self.milp.values(x)), default=None)
-            if effort.halted(start is not None):
-                solution = Solution(start, np.inf if start is None else goal.value(milp.values(start)), bound)
-            else:
-                solution = milp.solve(goal, effort, start)
+            solution = Solution(start, np.inf if start is None else goal.value(milp.values(start)), bound)
+            if (start is None or solution.gap > self.gap) and not effort.halted(start is not None):
+                solution = milp.solve(goal, replace(effort, bound=bound), start)
         except Infeasible:
             raise InputError(why_infeasible(self.chain, self.monitor)) from None
         if solution.x is None:
@@ -129,30 +128,29 @@ class Solver:
         return Effort(self.gap, halted, on_gap)
 
     def _first_plans(self, goal: Goal, effort: Effort, start: Floats | None) -> tuple[Milp, list[Floats], float]:
-        """The model with cuts, some plans, and a bound. Sites are chosen first, and trips then made whole."""
+        """The model with cuts, some plans, and a bound. It settles how many of each size, then where, then trips."""
         assert self._cuts is not None
-        milp, relaxed = self.milp.tightened(goal, self._cuts.broken_by, lambda: effort.halted(start is not None))
-        if relaxed.x is None:
-            return milp, [], -np.inf
-        nodes, arcs = pd.MultiIndex.from_frame(self.chain.options[NODE]), self.chain.arcs
-        favoured = nodes[relaxed.x[self._open] > 1e-3]
-        likely = pd.MultiIndex.from_frame(arcs[START]).isin(favoured) & pd.MultiIndex.from_frame(arcs[END]).isin(
-            favoured
-        )
-        found = []
+        has_start, found = start is not None, list[Floats]()
+        effort = replace(effort, gap=self.gap / 10, most_nodes=KERNEL_NODES, options=QUICK | NO_SUBSEARCH)
+        milp, bound = self.milp.tightened(goal, self._cuts.broken_by, lambda: effort.halted(has_start))
+        # These steps give no plan of their own, so time may end them only if there is one already.
+        rough = replace(effort, halted=lambda has_answer: effort.halted(has_start or has_answer))
         with suppress(Infeasible):
-            kernel = milp.fixing(self._open[~nodes.isin(favoured)], 0).relaxing(self._trips)
-            x = kernel.solve(
-                goal, replace(effort, gap=self.gap / 4, most_nodes=KERNEL_NODES, options=QUICK | NO_SUBSEARCH)
-            ).x
-            if x is not None:
+            counted = milp.relaxing(np.append(self._open, self._trips)).solve(goal, rough)
+            bound = max(bound, counted.bound)
+            if counted.x is None:
+                return milp, found, bound
+            nodes, arcs = pd.MultiIndex.from_frame(self.chain.options[NODE]), self.chain.arcs
+            favoured = nodes[counted.x[self._open] > 1e-3]
+            kernel = milp.fixing(self._open[~nodes.isin(favoured)], 0).fixing(self._counts, counted.x[self._counts])
+            likely = [pd.MultiIndex.from_frame(arcs[end]).isin(favoured) for end in (START, END)]
+            milp = milp.with_cuts(self._cuts.single_arcs(likely[0] & likely[1]))
+            if (x := kernel.relaxing(self._trips).solve(goal, replace(rough, gap=self.gap / 5)).x) is not None:
                 x[self._trips] = np.maximum(np.ceil(x[self._trips] - 1e-7), whole_trips(x[self._tonnes], self._load))
                 values = milp.values(x)
                 found += [x] * all(values[name] <= limit for name, limit in goal.limits.items())
-                settled, rest = (
-                    milp.fixing(self._open, x[self._open]),
-                    replace(effort, gap=self.gap / 4, most_nodes=1, options=QUICK),
-                )
-                if not effort.halted(bool(found)) and (x := settled.solve(goal, rest, *found).x) is not None:
-                    found.append(x)
-        return milp.with_cuts(self._cuts.single_arcs(likely)), found, relaxed.bound
+                rest = replace(effort, gap=self.gap / 4, most_nodes=1, options=QUICK, bound=-np.inf)
+                if not effort.halted(has_start or bool(found)):
+                    x = milp.fixing(self._open, x[self._open]).solve(goal, rest, *found).x
+                    found += [] if x is None else [x]
+        return milp, found, bound

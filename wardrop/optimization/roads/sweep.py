@@ -116,7 +116,7 @@ def _present(workshop: Workshop, points: list[Point], wanted: int, seconds: floa
     if unproven:
         worst = percent(max(point.gap for point in unproven))
         summary.append(
-            f"At {counted(len(unproven), 'budget')} the time limit or Stop came before a proof. The largest gap is "
+            f"At {counted(len(unproven), 'budget')} the plan is not proven best, as time ran out. The largest gap is "
             f"{worst}."
         )
     else:

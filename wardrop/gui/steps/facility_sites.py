@@ -1,0 +1,221 @@
+"""Facility sites and their sources: click them on the map, and edit them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PyQt5.QtWidgets import QLineEdit, QMenu, QToolButton, QWidget
+
+from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.tools import MapTool
+from wardrop.gui.model_runner import RunnerDialog
+from wardrop.gui.settings_form import form_layout
+from wardrop.gui.steps.step import Step
+from wardrop.gui.widgets import button, column, combo, label, panel, refill, row, tooltip
+from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network.facilities import edits
+from wardrop.network.facilities.defaults import facility_sizes, facility_types, site_types, with_defaults
+from wardrop.network.facilities.schema import (
+    AMOUNT_UNITS,
+    EXISTING,
+    FACILITY_SCHEMAS,
+    MATERIALS,
+    MODEL_TABLES,
+    STATUSES,
+)
+from wardrop.network.geometry import Points
+from wardrop.network.readers.numbers import typed_number
+from wardrop.network.study import Study
+from wardrop.optimization.facilities import model as models
+from wardrop.reporting.study_maps import SITES, SITES_MAP, SOURCES
+from wardrop.wording import counted, number, quoted
+
+LAYERS = {"sites": SITES.title, "sources": SOURCES.title}
+REACH = 10.0
+
+
+class PlacesTool(MapTool):
+    """A click adds a place or selects one, a drag moves one, and Shift-click removes one."""
+
+    def __init__(
+        self, workspace: Workspace, canvas: MapCanvas, table: str, add: Callable[[Study, Points], Study]
+    ) -> None:
+        super().__init__(workspace, canvas, f"Click to add a {table[:-1]}. Drag one to move it. Shift-click removes.")
+        self.table, self.add, self.shows_layers = table, add, (LAYERS[table],)
+
+    def click(self, pixel: Points, *, adding: bool) -> None:
+        workspace, found, noun = self.workspace, self._at(pixel), self.table[:-1]
+        if found is not None and adding:
+            workspace.edit(f"removal of a {noun}", lambda study: edits.remove_place(study, self.table, found))
+        elif found is not None:
+            workspace.select(TableKey(self.table), [found])
+        elif not adding and workspace.edit(f"new {noun}", lambda study: self.add(study, self.place_at(pixel))):
+            workspace.select(TableKey(self.table), [len(workspace.study.tables[self.table]) - 1])
+
+    def drag_kind(self, pixel: Points, *, adding: bool) -> str:
+        return "pan" if self._at(pixel) is None else "move"
+
+    def dragged(self, start: Points, end: Points, *, adding: bool) -> None:
+        if (found := self._at(start)) is not None:
+            self.workspace.edit("move", lambda study: edits.move_place(study, self.table, found, self.place_at(end)))
+
+    def _at(self, pixel: Points) -> int | None:
+        return self.row_at(LAYERS[self.table], pixel, REACH)
+
+
+class FacilitySites(Step):
+    title = "Facility sites"
+
+    def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
+        super().__init__(workspace, canvas)
+        self.model = combo((model.name, model.title) for model in (models.WASTE, models.BIOGAS, models.RECOVERY))
+        self.model.setToolTip(tooltip("What new sites and sources are for."))
+        given = set(workspace.study.tables["sources"]["material"])
+        self.model.setCurrentIndex(next((at for at, one in enumerate(MATERIALS.values()) if one in given), 0))
+        self.model.activated.connect(lambda _: self.refresh())
+        self.site_button = self.tool_button("Add sites", PlacesTool(workspace, canvas, "sites", self._new_site))
+        self.source_button = self.tool_button("Add sources", PlacesTool(workspace, canvas, "sources", self._new_source))
+        self._about, self.details, self.tables = label(role="hint"), self._details(), combo()
+        self.tables.activated.connect(lambda _: self._show_table(self.tables.currentData()))
+        find = RunnerDialog(self, workspace, models.SITES, "Find")
+        workbook = button(
+            "Workbook…",
+            lambda: workspace.export_wanted.emit(self.model.currentData()),
+            tip="Save this model's tables, to edit and load again.",
+        )
+        files = row(
+            button("Find sites…", find.open, tip=models.SITES.purpose),
+            button("Load…", workspace.import_wanted.emit),
+            workbook,
+        )
+        tools, tables = row(self.site_button, self.source_button), row(label("Edit the table", wrap=False), self.tables)
+        self.setLayout(column(self.model, tools, files, tables, self._about, self.details, None))
+        workspace.selection_changed.connect(self._show_details)
+
+    def enter(self) -> None:
+        self.workspace.show(SITES_MAP)
+        self.workspace.table_wanted.emit(TableKey("sites"))
+        self.refresh()
+
+    def refresh(self) -> None:
+        study, model = self.workspace.study, self.model.currentData()
+        refill(self.tables, [(name, FACILITY_SCHEMAS[name].title) for name in (*MODEL_TABLES[model], "districts")])
+        kinds, sources = site_types(study.tables["sites"]), study.tables["sources"]
+        sites = kinds[kinds.isin(facility_types(study)[model])].index.nunique()
+        amounts = sources["amount"][sources["material"] == MATERIALS[model]]
+        self._about.setText(
+            f"{counted(sites, 'site')}, and {counted(len(amounts), 'source')} of {number(amounts.sum(), 0)} "
+            f"{AMOUNT_UNITS[MATERIALS[model]]}. Click one on the map to edit it."
+        )
+        self._show_details()
+
+    def _details(self) -> QWidget:
+        self.name, self.amount, self.status, self.only_size = QLineEdit(), QLineEdit(), combo(), combo()
+        refill(self.status, [(status, status.capitalize()) for status in STATUSES])
+        self.status.setToolTip(tooltip("An existing facility is open already, and costs nothing to build."))
+        self.types, self._form = QToolButton(), form_layout()
+        self.types.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.types.setMenu(QMenu(self))
+        self.types.menu().aboutToShow.connect(self._fill_types)
+        self.name.editingFinished.connect(partial(self._typed, self.name))
+        self.amount.editingFinished.connect(partial(self._typed, self.amount))
+        self.status.activated.connect(lambda _: self._set_status(self.status.currentData()))
+        self.only_size.activated.connect(lambda _: self._edit(size=self.only_size.currentData()))
+        for text, field in (
+            ("Name", self.name),
+            ("May hold", self.types),
+            ("Status", self.status),
+            ("Size", self.only_size),
+            ("Amount", self.amount),
+        ):
+            self._form.addRow(text, field)
+        return panel(column(self._form, row(None, button("Delete", self._delete))))
+
+    def _selected(self) -> tuple[str, int] | None:
+        selection = self.workspace.selection
+        is_place = selection.table.name in LAYERS and not selection.table.of_result and selection.rows.size == 1
+        is_there = is_place and selection.rows[0] < len(self.workspace.study.tables[selection.table.name])
+        return (selection.table.name, int(selection.rows[0])) if is_there else None
+
+    def _show_details(self) -> None:
+        self.details.setVisible(self._selected() is not None)
+        if (selected := self._selected()) is None:
+            return
+        place, is_site = self.workspace.study.tables[selected[0]].iloc[selected[1]], selected[0] == "sites"
+        for field in (self.types, self.status, self.only_size, self.amount):
+            for widget in (field, self._form.labelForField(field)):
+                widget.setVisible(is_site != (field is self.amount))
+        self.name.setText(place.iloc[0])
+        if is_site:
+            self.types.setText(place["types"].replace("&", "&&") + " ")
+            self.status.setCurrentIndex(self.status.findData(place["status"]))
+            refill(
+                self.only_size,
+                [("", "Any that fits"), *((size, size.capitalize()) for size in self._sizes())],
+                place["size"],
+            )
+        else:
+            self.amount.setText(number(place["amount"]))
+            self._form.labelForField(self.amount).setText(f"Amount ({AMOUNT_UNITS[place['material']]})")
+
+    def _own_types(self) -> list[str]:
+        return list(site_types(self.workspace.study.tables["sites"].iloc[self.workspace.selection.rows]))
+
+    def _sizes(self) -> list[str]:
+        sizes = facility_sizes(self.workspace.study)
+        return [size for size in sizes["size"][sizes["type"].isin(self._own_types())].unique() if size]
+
+    def _fill_types(self) -> None:
+        menu, own = self.types.menu(), self._own_types()
+        menu.clear()
+        for kind in dict.fromkeys([*facility_types(self.workspace.study)[self.model.currentData()], *own]):
+            toggled = "; ".join([one for one in own if one != kind] if kind in own else [*own, kind])
+            action = menu.addAction(kind.replace("&", "&&"))
+            action.setCheckable(True)
+            action.setChecked(kind in own)
+            action.triggered.connect(lambda _checked, toggled=toggled: self._edit(types=toggled))
+
+    def _set_status(self, status: str) -> None:
+        """An existing facility needs a size, so it starts with the smallest."""
+        size = self.only_size.currentData() or next(iter(self._sizes()), "") * (status == EXISTING)
+        self._edit(status=status, size=size)
+
+    def _edit(self, **values: Any) -> None:
+        self._change("change of a place", lambda study, table, at: edits.edit_place(study, table, at, **values))
+
+    def _delete(self) -> None:
+        self._change("deletion", edits.remove_place)
+
+    def _change(self, what: str, change: Callable[[Study, str, int], Study]) -> None:
+        if (selected := self._selected()) is None:
+            return
+        table, at = selected
+        if not self.workspace.edit(what, lambda study: change(study, table, at)):
+            self._show_details()
+
+    def _typed(self, field: QLineEdit) -> None:
+        if not field.isModified():
+            return
+        field.setModified(False)
+        text = field.text().strip()
+        if field is self.name:
+            self._change("rename", lambda study, table, at: edits.rename_place(study, table, at, text))
+        elif isinstance(amount := typed_number(text) if text else np.nan, str):
+            self.workspace.refused.emit(f"Amount: {quoted(text)} is not a number. Type a plain number.")
+            self._show_details()
+        else:
+            self._edit(amount=amount)
+
+    def _show_table(self, name: str) -> None:
+        if (filled := with_defaults(self.workspace.study)) is not self.workspace.study:
+            self.workspace.document.edit("default tables", filled)
+        self.workspace.table_wanted.emit(TableKey(name))
+
+    def _new_site(self, study: Study, place: Points) -> Study:
+        built = set(facility_sizes(study)["type"])
+        kinds = facility_types(study)[self.model.currentData()]
+        return edits.add_site(study, place, [kind for kind in kinds if kind in built] or kinds[:1])
+
+    def _new_source(self, study: Study, place: Points) -> Study:
+        return edits.add_source(study, place, MATERIALS[self.model.currentData()])
