@@ -28,7 +28,7 @@ def paper_size() -> None:
 
 
 def ten_times() -> None:
-    solve(300, range(1, 2), dict.fromkeys(AIMS, 112))
+    solve(300, range(1, 2), dict.fromkeys(AIMS, 112) | {"cost,land,health": 480})
 
 
 def liechtenstein() -> None:
