@@ -79,7 +79,7 @@ def test_projects_and_zones_agree_with_separate_assignments(seed):
 
 def test_the_best_plan_is_the_default_until_it_is_out_of_date(planned_town):
     design = planned_town.results["design"]
-    result = wardrop.run(planned_town, "appraise")
+    result = wardrop.run(planned_town, "appraise", growth=0)
     assert (result["selected"], result["saving"]) == (design["selected"], pytest.approx(design["saving"], rel=1e-5))
     with pytest.raises(wardrop.InputError, match="no plan to appraise"):
         wardrop.run(planned_town.with_table("projects", planned_town.projects.head(2)), "appraise")
