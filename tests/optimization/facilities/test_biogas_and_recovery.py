@@ -79,6 +79,7 @@ def test_periods_are_planned_each_on_its_own_terms(hunan):
     result = wardrop.run(both, "recovery", method="cheapest")
     assert result["z1"] == pytest.approx(47_621_215 + alone["z1"], abs=5)
     assert result.maps[0].frame == "Cheapest, period 1"
+    assert "2,121 t of vehicles come after period 1" in wardrop.run(both, "recovery", periods=1).warnings[0]
 
 
 def test_a_smaller_risk_shrinks_capacities_until_they_fall_short(hunan):

@@ -218,6 +218,12 @@ def test_a_case_with_no_plan_is_explained(study, message):
         wardrop.run(study, "waste")
 
 
+def test_a_site_that_no_road_reaches_is_named():
+    result = wardrop.run(plain_case().with_table("distances", plain_case().table("distances")[1:]), "waste")
+    assert opened(result, "sorting") == ["B"]
+    assert result.warnings[0].startswith('No road leads to "A"')
+
+
 def test_the_check_catches_a_wrong_plan():
     chosen, monitor = WasteSettings(), wardrop.Monitor()
     found = solver.Solver(waste_case(Ground(plain_case(), chosen, monitor), chosen).chain, chosen, 0, monitor)

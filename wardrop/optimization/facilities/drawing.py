@@ -13,6 +13,7 @@ from wardrop.network.result import Layer, MapClass, MapView, Table
 from wardrop.optimization.facilities.chain import Plan
 from wardrop.optimization.facilities.ground import Ground
 from wardrop.optimization.facilities.model import CLOSING
+from wardrop.optimization.facilities.shortfall import site_warnings
 from wardrop.optimization.facilities.solver import Solver
 from wardrop.wording import counted, listed, percent
 
@@ -204,12 +205,9 @@ def certainty(gap: float, measure: str) -> str:
 
 
 def search_parts(solver: Solver) -> tuple[dict[str, Table], list[Any], list[str]]:
-    """The table, the chart and the warning that tell how the search went."""
+    """The table, the chart and the warnings that tell how the search went."""
     data = pd.DataFrame(solver.history, columns=["seconds", "gap"], dtype=float)
-    warning = "The search was cut short by Stop or the time limit (--time-limit), so these are the best plans so far."
+    cut_short = "The search was cut short by Stop or the time limit (--time-limit), so these are the best plans so far."
+    warnings = [cut_short] * solver.was_cut_short + site_warnings(solver.chain)
     table = {"search": Table(title="Search", columns=[CLOSING.x, *CLOSING.series], data=data)}
-    return (
-        (table, [CLOSING], [warning] * solver.was_cut_short)
-        if len(data) > 4
-        else ({}, [], [warning] * solver.was_cut_short)
-    )
+    return (table, [CLOSING], warnings) if len(data) > 4 else ({}, [], warnings)

@@ -111,11 +111,12 @@ class Ground:
         units = self.study.info.units
         usable = bool(len(self.study.links) and self.plane and units.minutes and units.kilometres)
         if self._table.empty and (self.settings.routes == "table" or not usable):
-            raise InputError(
-                "The study has no distance table (--distances)"
-                + ("." if usable else ", and no road network with real positions and known units.")
-                + " Import one of them."
+            cure = (
+                ". Import one, or use the roads (--routes)."
+                if usable
+                else ", and no road network with real positions and known units. Import either."
             )
+            raise InputError(f"The study has no distance table (--distances){cure}")
         return usable and self.settings.routes != "table"
 
     @cached_property

@@ -8,13 +8,24 @@ from wardrop.optimization.milp import Effort, Goal, Milp
 from wardrop.progress import Monitor
 from wardrop.wording import listed, number, quoted
 
-ROADS_CURE = "Check for islands and one-way streets, for a place over 5 km from any road, and the distance table."
+ROADS_CURE = (
+    "Check for islands and one-way streets, for a place with no position or over 5 km from any road, and the "
+    "distance table."
+)
 
 
 def stranded_sources(chain: Chain) -> list[str]:
     leaving = chain.arcs.loc[chain.arcs["start_type"] == SOURCE, START].drop_duplicates()
     joined = chain.supplies.merge(leaving.rename(columns={"start": "source"}), how="left")
     return list(joined["source"][joined["start_type"].isna()].unique())
+
+
+def site_warnings(chain: Chain) -> list[str]:
+    sites = chain.options["site"].drop_duplicates()
+    cut_off = sites[~sites.isin(chain.arcs["end"])]
+    return [f"No road leads to {listed(map(quoted, cut_off))}, so nothing can go there. {ROADS_CURE}"] * bool(
+        len(cut_off)
+    )
 
 
 def require_roads(chain: Chain) -> None:

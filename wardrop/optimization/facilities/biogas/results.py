@@ -48,7 +48,7 @@ def biogas_result(
         ]
     bill += [("Free allowance", -price * cap, None)] * bool(cap) + [("Total", entry["cost"], entry["emissions"])]
     columns = [text_column("item", "Item"), COST.model_copy(update={"label": "Cost"}), EMISSIONS]
-    search, charts, cut_short = search_parts(solver)
+    search, charts, of_search = search_parts(solver)
     data = pd.DataFrame(bill, columns=[column.name for column in columns])
     tables = {
         **drawings.tables(DISTRICT),
@@ -111,7 +111,7 @@ def biogas_result(
         tables=tables,
         maps=drawings.maps("Biogas plants"),
         charts=charts,
-        warnings=[*cut_short, *warnings, *buffer_warnings(ground, plan.facilities())],
+        warnings=[*of_search, *warnings, *buffer_warnings(ground, plan.facilities())],
         assumptions=[
             *ground.notes(),
             f"A plant and its land are paid off over {settings.years} years at {percent(settings.discount_rate)}. "

@@ -33,6 +33,10 @@ def recovery_chain(ground: Ground, settings: RecoverySettings) -> tuple[Chain, l
         pd.DataFrame({"period": range(1, periods + 1)}), how="cross"
     )
     options, warnings = with_room(options.merge(kinds, how="left", on=["period", "type"]))
+    if later := study.tables["sources"].query("material == 'vehicles'")["amount"][named > periods].sum():
+        warnings.append(
+            f"{number(later)} t of vehicles come after period {periods}, and are not in the plan (--periods)."
+        )
     for _, takers in legs.groupby(["start_type", "material"]):
         require_sites(options, *takers["end_type"].unique())
     mean = options["own_capacity"].fillna(options["capacity"])

@@ -51,7 +51,7 @@ def run_recovery(study: Study, settings: RecoverySettings, monitor: Monitor) -> 
         warnings.append(
             "Capacities, costs and prices are those of Hunan in 2019, in yuan. Put your own in the recovery tables."
         )
-    search, charts, cut_short = search_parts(solver)
+    search, charts, of_search = search_parts(solver)
     periods, other = len(drawings.periods), "Cheapest" if main == "Compromise" else "Compromise"
     cheapest = abs(entries["cheapest"]["likely_cost"])
     return Result(
@@ -81,7 +81,7 @@ def run_recovery(study: Study, settings: RecoverySettings, monitor: Monitor) -> 
         maps=drawings.maps("Vehicle recovery"),
         charts=charts,
         warnings=[
-            *cut_short,
+            *of_search,
             *warnings,
             *buffer_warnings(ground, plan.facilities()[lambda rows: rows["type"].isin(nouns)]),
         ],

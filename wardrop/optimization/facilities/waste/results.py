@@ -60,7 +60,7 @@ def waste_result(solved: Solved, settings: WasteSettings) -> Result:
     drawings, values = Drawings(ground, plans | points, aim_name(aim)), plan.values
     entries = [_entry(one, payoff, drawings) | {"objectives": list(names)} for names, one in solved.plans.items()]
     people = [Column(name="people", label="People affected", digits=0)] * ("health" in values)
-    search, charts, cut_short = search_parts(solved.solver)
+    search, charts, of_search = search_parts(solved.solver)
     tables = {**drawings.tables(DISTRICT, *people), **_comparisons(plans, payoff), **search}
     if points:
         rows = pd.DataFrame([{"plan": name, **_shown(one)} for name, one in points.items()])
@@ -111,7 +111,7 @@ def waste_result(solved: Solved, settings: WasteSettings) -> Result:
         maps=drawings.maps("Waste facilities"),
         charts=charts,
         warnings=[
-            *cut_short,
+            *of_search,
             *solved.case.warnings,
             *(f"{LACKS[name]} It is left out." for name in lacking if not settings.objectives),
             *buffer_warnings(ground, plan.facilities()),
