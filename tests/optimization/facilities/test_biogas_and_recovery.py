@@ -92,6 +92,13 @@ def test_a_smaller_risk_shrinks_capacities_until_they_fall_short(hunan):
         wardrop.run(hunan, "recovery", violation=0.001)
 
 
+def test_an_existing_dismantler_costs_nothing_to_open(hunan):
+    sites = hunan.table("sites")
+    sites.loc[sites["site"] == "Dismantler 1", "status"] = "existing"
+    result = wardrop.run(hunan.with_table("sites", sites), "recovery", method="cheapest")
+    assert result["z1"] == pytest.approx(47_621_215 - 1_245_000 - 1_255_000, abs=1)
+
+
 def test_shares_that_lose_material_are_refused(hunan):
     flows = hunan.table("recovery_flows").replace({"share": 0.03}, 0.0)
     with pytest.raises(wardrop.InputError, match=r'from "dismantler" add up to 0\.97'):

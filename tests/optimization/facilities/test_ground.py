@@ -121,6 +121,30 @@ def test_tables_with_no_positions_make_a_study_with_a_sketch(tmp_path):
         wardrop.import_study(sites=write_text(tmp_path / "s.csv", "Name,Type\nYard,Dump\n"))
 
 
+@pytest.mark.parametrize(
+    ("option", "table"),
+    [
+        ("sources", "name,amount (kg/day)\nP,30\n"),
+        ("sources", "name,tonnes (per year)\nP,30\n"),
+        ("distances", "from,to,distance (miles)\nP,S,3\n"),
+        ("distances", "from,to,distance [m]\nP,S,3\n"),
+    ],
+)
+def test_a_heading_in_another_unit_is_refused(valley, tmp_path, option, table):
+    with pytest.raises(wardrop.InputError, match=r"must be in (t/day|km)"):
+        wardrop.import_study(valley, **{option: write_text(tmp_path / "table.csv", table)})
+    right = write_text(tmp_path / "table.csv", "name,amount (tonnes per day)\nP,30\n")
+    assert wardrop.import_study(valley, sources=right).table("sources")["amount"].sum() == 30
+
+
+def test_a_site_outside_the_districts_does_not_take_their_land_price(valley):
+    sites = placed([(500, 0), (4900, 0)], site=["In", "Out"], types=["sorting", "landfill"], status="candidate")
+    study = valley.with_table("sites", sites).with_table("districts", valley.table("districts").assign(land_price=900))
+    result = wardrop.run(study, "waste", objectives="cost")
+    assert result.table("parts")["land_cost"][0] == pytest.approx((900 * 4800 + 10 * 80_000) / 1e6)
+    assert result.warnings[0].startswith('No district holds "Out"')
+
+
 def test_liechtenstein_goes_from_its_extract_to_a_balanced_plan(data):
     extract = data / "osm" / "liechtenstein.osm.pbf"
     study = wardrop.import_study(extract, land=extract, population=40_000, collection_points=15)

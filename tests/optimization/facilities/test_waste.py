@@ -224,6 +224,17 @@ def test_a_site_that_no_road_reaches_is_named():
     assert result.warnings[0].startswith('No road leads to "A"')
 
 
+def test_what_the_tables_cannot_tell_is_named():
+    assert (
+        'The capacity of "L" is above every size' in wardrop.run(plain_case(L={"capacity": 3000}), "waste").warnings[0]
+    )
+    with pytest.raises(wardrop.InputError, match='missing for "B"'):
+        wardrop.run(plain_case(A={"people": 5}, L={"people": 9}), "waste", objectives="health")
+    study = plain_case(**{site: {"people": 5} for site in "ABL"})
+    uncounted = study.with_table("distances", study.table("distances").assign(people=np.nan))
+    assert ["harmless" in " ".join(wardrop.run(one, "waste").warnings) for one in (study, uncounted)] == [False, True]
+
+
 def test_the_check_catches_a_wrong_plan():
     chosen, monitor = WasteSettings(), wardrop.Monitor()
     found = solver.Solver(waste_case(Ground(plain_case(), chosen, monitor), chosen).chain, chosen, 0, monitor)

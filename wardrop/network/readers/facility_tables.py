@@ -1,5 +1,6 @@
 """The facility models' tables, each from a file of its own or all from a workbook."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,8 @@ import pandas as pd
 import shapely
 
 from wardrop.errors import InputError
-from wardrop.network.facilities.defaults import facility_types
-from wardrop.network.facilities.schema import CANDIDATE, FACILITY_SCHEMAS, MATERIALS, MODEL_TABLES
+from wardrop.network.facilities.defaults import ROWS, facility_types
+from wardrop.network.facilities.schema import AMOUNT_UNITS, CANDIDATE, FACILITY_SCHEMAS, MATERIALS, MODEL_TABLES
 from wardrop.network.facilities.validation import KEYS, NEEDED, check_table
 from wardrop.network.readers.fields import Role, assign_fields, report_fields, simplify
 from wardrop.network.readers.ids import match_labels
@@ -44,6 +45,17 @@ ALIASES = {
 WORDS = ("types", "type", "from_type", "to_type", "status", "material", "rule", "size", "truck", "layer")
 SPELLINGS = {"mustopen": "must open", "keepaway": "keep away", "benear": "be near", "biogas": "biogas plant"}
 SPELLINGS |= {"biogasplant": "biogas plant", "sortingfacility": "sorting", "collectioncenter": "collection centre"}
+# Spellings of one unit.
+UNIT_WORDS: tuple[str, ...] = (
+    "kg kilograms",
+    "lb lbs pounds",
+    "m3 m³",
+    "m metres meters",
+    "km kilometres kilometers",
+    "mi mile miles",
+)
+UNIT_WORDS += ("ft feet", "m² m2", "km² km2", "ha hectares", "acres", "s sec seconds", "h hr hour hours", "min minutes")
+UNIT_WORDS += ("day d daily", "week weekly", "month monthly", "year yr y annual yearly")
 # The recovery chain names the types that sites may hold, and distances name sites and sources.
 SHEET_ORDER = ("recovery_flows", *dict.fromkeys(name for names in MODEL_TABLES.values() for name in names))
 
@@ -81,6 +93,8 @@ def read_workbook(path: Path, study: Study, job: ImportJob) -> Study:
         source.name = f"{path.name}, sheet {quoted(found[name])}"
         assign_fields(source, name, _roles(name))
         study = _with_source(study, name, source)
+        text = f"{source.name} is empty, so the default table is used."
+        job.findings.add("defaulted", name, text, int(not len(source) and name in ROWS))
     return study
 
 
@@ -103,6 +117,7 @@ def _with_source(study: Study, name: str, source: Source) -> Study:
     columns = {column.name: _cells(source, column.name, column.kind) for column in schema.columns}
     table = pd.concat([pd.DataFrame(columns), free_names(source.extras(), schema.names)], axis=1)
     table = _with_blanks_filled(name, table, source, study)
+    _refuse_other_units(source, name, table)
     if schema.spatial:
         study, shapes = _shapes(source, name, study)
         table["geometry"] = shapes
@@ -118,6 +133,24 @@ def _with_source(study: Study, name: str, source: Source) -> Study:
         "read", name, f"{source.name}: {counted(len(table), 'row')} of {schema.title.lower()}.", len(table)
     )
     return study.with_table(name, table)
+
+
+def _refuse_other_units(source: Source, name: str, table: pd.DataFrame) -> None:
+    """Field guessing ignores what a heading says in brackets, and that may be a unit that would make it wrong."""
+    for column in FACILITY_SCHEMAS[name].columns:
+        heading = source.fields.get(column.name, "")
+        said = " ".join(re.findall(r"[(\[](.*?)[)\]]", heading)).casefold()
+        if column.kind != "number" or not column.unit or said in ("", column.unit.casefold()):
+            continue
+        for unit in (
+            {AMOUNT_UNITS.get(one, "") for one in table["material"]} if column.name == "amount" else [column.unit]
+        ):
+            words, own = (set(re.findall(r"[^\W_]+", text.casefold())) for text in (said, unit))
+            if unit and any(words & set(kind) and not own & set(kind) for kind in map(str.split, UNIT_WORDS)):
+                raise InputError(
+                    f"{source.name}: the column {quoted(heading)} must be in {unit}. Convert its values, and its "
+                    "heading."
+                )
 
 
 def _cells(source: Source, column: str, kind: str) -> Any:

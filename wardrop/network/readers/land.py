@@ -44,7 +44,8 @@ def named_file(entry: Path) -> tuple[str, Path]:
     """The layer's name, from NAME=FILE or else from the file's own name."""
     name, equals, rest = str(entry).partition("=")
     if equals and not entry.exists():
-        return name.strip().casefold(), Path(rest.strip())
+        name = name.strip().casefold()
+        return f"{name}s" if f"{name}s" in LAYER_WORDS else name, Path(rest.strip())
     stem = re.sub(r"[\W_]+", " ", entry.stem.casefold()).strip()
     return next((layer for layer, words in LAYER_WORDS.items() if re.search(rf"\b(?:{words})", stem)), stem), entry
 

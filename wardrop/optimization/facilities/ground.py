@@ -46,6 +46,7 @@ class Ground:
         self.land = Land(self.study, self.plane, settings.buffer_scale) if self.plane else None
         self._used = {"table": set[tuple[str, str]](), "roads": set[tuple[str, str]]()}
         self._guessed_times = False
+        self.uncounted_routes = 0
 
     @property
     def has_people(self) -> bool:
@@ -64,6 +65,7 @@ class Ground:
         if wanted.any() and self._has_roads:
             self._used["roads"].update(distinct[~listed])
             found[wanted] = np.where(np.isnan(found[wanted]), self._by_road(distinct[wanted], reach_km), found[wanted])
+        self.uncounted_routes += int((np.isnan(found[:, 2]) & listed).sum())
         found = np.where(np.isnan(found), [np.inf, np.inf, 0.0], found)
         return pd.DataFrame(found[distinct.get_indexer(pairs)], start.index, ["km", "minutes", "people"])
 

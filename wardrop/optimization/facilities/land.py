@@ -135,7 +135,10 @@ def _around(shapes: np.ndarray, metres: float) -> shapely.Geometry | None:
     if not len(shapes):
         return None
     if not metres:
-        return shapely.union_all(shapes[shapely.get_dimensions(shapes) == 2])
+        # A line or a point has no area, but no site may lie across it.
+        return shapely.union_all(
+            np.where(shapely.get_dimensions(shapes) == 2, shapes, shapely.buffer(shapes, 1, quad_segs=1))
+        )
     is_point = shapely.get_dimensions(shapes) == 0
     points, others = (
         shapely.get_coordinates(shapes[is_point]),

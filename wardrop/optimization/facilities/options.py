@@ -21,7 +21,11 @@ def supplies(study: Study, material: str, *, periods: int | None = None) -> pd.D
         raise InputError(
             f"The source {quoted(twice.iloc[0])} has several periods, and this model has one. Keep one row."
         )
+    if periods is None and rows["period"].nunique() > 1:
+        raise InputError(f"The sources of {material} name several periods, and this model has one. Keep those of one.")
     rows = by_period(rows, ["source"], periods) if periods else rows.assign(period=1)
+    if not rows["amount"].any():
+        raise InputError(f"No source gives {material} by period {periods}. Plan more periods (--periods).")
     return rows[rows["amount"] > 0].reset_index(drop=True)
 
 
@@ -73,14 +77,30 @@ def sized_options(ground: Ground, sizes: pd.DataFrame, land_price: float) -> tup
     )
     options = options[options["own_capacity"].isna() | (is_enough & (is_enough.groupby(keys).cumsum() == 1))]
     options, warnings = with_room(options)
-    price = options["own_land_price"].fillna(_districts(ground, options["site"])["land_price"]).fillna(land_price)
+    large = options["site"][
+        (options["own_capacity"] > options["capacity"])
+        & options["own_fixed_cost"].isna()
+        & (options["status"] != EXISTING)
+    ]
+    if len(large):
+        warnings.append(
+            f"The capacity of {listed(map(quoted, large.unique()))} is above every size, but its cost, land and harm "
+            "are those of the largest. Add a size for it."
+        )
+    districts = _districts(ground, options["site"])
+    if len(outside := options["site"][districts["is_outside"]].unique()):
+        warnings.append(
+            f"No district holds {listed(map(quoted, outside))}. The default land price is used there, and the "
+            "available land of the nearest district."
+        )
+    price = options["own_land_price"].fillna(districts["land_price"]).fillna(land_price)
     is_new = options["status"] != EXISTING
     options = options.assign(
         period=1,
         capacity=options["own_capacity"].fillna(options["capacity"]),
         building=options["own_fixed_cost"].fillna(is_new * options["building_cost"]),
         land=(is_new & options["own_fixed_cost"].isna()) * options["direct_land"] * price,
-        district=_districts(ground, options["site"])["district"],
+        district=districts["district"],
     )
     return options, warnings
 
@@ -121,9 +141,11 @@ def buffer_warnings(ground: Ground, facilities: pd.DataFrame) -> list[str]:
 
 
 def _districts(ground: Ground, sites: pd.Series) -> pd.DataFrame:
-    found = pd.DataFrame({"district": "", "land_price": np.nan}, sites.index)
+    found = pd.DataFrame({"district": "", "land_price": np.nan, "is_outside": False}, sites.index)
     if ground.land is not None and (placed := ground.places[sites].notna().to_numpy()).any():
         rows = ground.land.district_of(ground.places[sites[placed]].to_crs(ground.plane))
-        for column in found:
+        for column in ("district", "land_price"):
             found.loc[placed, column] = ground.land.districts[column].to_numpy()[rows]
-    return found
+        away = ground.places[sites[placed]].to_crs(ground.plane).distance(ground.land.area)
+        found.loc[placed, "is_outside"] = away.to_numpy() > 1
+    return found.assign(land_price=found["land_price"].mask(found["is_outside"]))

@@ -185,7 +185,8 @@ def _without_earlier(study: Study, types: Sequence[str]) -> Study:
     is_replaced = (
         sites["proposed"] & (sites["status"] == CANDIDATE) & ~sites.index.isin(kinds.index[~kinds.isin(types)])
     )
-    return study.with_table("sites", sites[~is_replaced])
+    own = sites[["land_price", "capacity", "fixed_cost", "people", "available_land"]].notna().any(axis=1)
+    return study.with_table("sites", sites[~is_replaced | own | (sites["size"] != "")])
 
 
 def _propose(study: Study, land: Land, takes: pd.DataFrame, count: int, monitor: Monitor) -> gpd.GeoDataFrame:

@@ -41,7 +41,11 @@ def recovery_chain(ground: Ground, settings: RecoverySettings) -> tuple[Chain, l
         require_sites(options, *takers["end_type"].unique())
     mean = options["own_capacity"].fillna(options["capacity"])
     spread = (options["capacity_sd"] * mean / options["capacity"]).fillna(0)
-    opening = options[corners("opening")].apply(lambda costs: options["own_fixed_cost"].fillna(costs)).fillna(0)
+    opening = (
+        options[corners("opening")]
+        .apply(lambda costs: options["own_fixed_cost"].fillna(costs * (options["status"] != EXISTING)))
+        .fillna(0)
+    )
     # A place that costs nothing to open and can be nothing else is simply there.
     is_given = ~opening.any(axis=1) & (options.groupby("site")["type"].transform("nunique") == 1)
     options = options.assign(

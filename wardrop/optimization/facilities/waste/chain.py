@@ -12,6 +12,7 @@ from wardrop.optimization.facilities.ground import Ground
 from wardrop.optimization.facilities.model import WasteSettings
 from wardrop.optimization.facilities.options import require_sites, sized_options, supplies
 from wardrop.optimization.pricing import annuity
+from wardrop.wording import listed, quoted
 
 COST_PARTS = ("transport", "land", "building", "operating")
 HEALTH_PARTS = ("harm_transport", "harm_facilities")
@@ -19,16 +20,17 @@ HEALTH_PARTS = ("harm_transport", "harm_facilities")
 HARM_YEARS = 30
 LACKS = {
     "land": "Land-use stress needs each site's position, or the land available around it in the sites table.",
-    "health": "Public health needs homes (--homes or --land), zones with a population, or people in the sites table.",
+    "health": "Public health needs each site's people, or its position and the homes (--homes or --land).",
 }
 
 
 @dataclass(frozen=True)
 class WasteCase:
-    """The chain has only the objectives that the study has data for."""
+    """The chain has only the objectives that the study has data for. `lacks` says what each other one needs."""
 
     chain: Chain
     warnings: list[str]
+    lacks: dict[str, str]
 
 
 def waste_case(ground: Ground, settings: WasteSettings) -> WasteCase:
@@ -67,11 +69,22 @@ def waste_case(ground: Ground, settings: WasteSettings) -> WasteCase:
     ]
     near = pd.Series(ground.people_near(options["site"], options["reach"]))
     options["people"], stress = options["own_people"].fillna(near), _stress(ground, options)
+    uncounted = options["own_people"].isna() & ~(ground.has_people & ground.places[options["site"]].notna().to_numpy())
     objectives = {"cost": dict.fromkeys(COST_PARTS, 1.0)}
     if stress.notna().all():
         objectives["land"] = {"stress": 1.0}
-    if (ground.has_people and ground.places[options["site"]].notna().all()) or options["own_people"].notna().all():
+    if not uncounted.any():
         objectives["health"] = dict.fromkeys(HEALTH_PARTS, 1.0)
+        if ground.uncounted_routes:
+            warnings.append(
+                "Some rows of the distance table give no people and have no road to count along, so those routes "
+                "count as harmless."
+            )
+    lacks = {
+        name: LACKS[name]
+        + f" That is missing for {listed(map(quoted, options['site'][rows].unique()), 4)}." * (not rows.all())
+        for name, rows in (("land", stress.isna()), ("health", uncounted))
+    }
     chain = Chain(
         unit="t a day",
         supplies=sources,
@@ -93,7 +106,7 @@ def waste_case(ground: Ground, settings: WasteSettings) -> WasteCase:
         per_trip=pd.DataFrame({"transport": present * cost, "harm_transport": lifetime * empty}),
         objectives=objectives,
     )
-    return WasteCase(chain, warnings)
+    return WasteCase(chain, warnings, lacks)
 
 
 def _with_trips(arcs: pd.DataFrame, ground: Ground, trucks: pd.DataFrame) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from wardrop.optimization.facilities.model import OBJECTIVES, WasteSettings
 from wardrop.optimization.facilities.options import buffer_warnings
 from wardrop.optimization.facilities.solver import Solver
 from wardrop.optimization.facilities.tradeoffs import Payoff
-from wardrop.optimization.facilities.waste.chain import COST_PARTS, LACKS, WasteCase
+from wardrop.optimization.facilities.waste.chain import COST_PARTS, WasteCase
 from wardrop.wording import counted, listed, number, percent, rounded
 
 Aim = tuple[str, ...]
@@ -113,7 +113,7 @@ def waste_result(solved: Solved, settings: WasteSettings) -> Result:
         warnings=[
             *of_search,
             *solved.case.warnings,
-            *(f"{LACKS[name]} It is left out." for name in lacking if not settings.objectives),
+            *(f"{solved.case.lacks[name]} It is left out." for name in lacking if not settings.objectives),
             *buffer_warnings(ground, plan.facilities()),
             *_placeholders(ground, plan),
         ],

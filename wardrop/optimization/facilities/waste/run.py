@@ -11,7 +11,7 @@ from wardrop.optimization.facilities.ground import Ground
 from wardrop.optimization.facilities.model import WasteSettings
 from wardrop.optimization.facilities.solver import Solver
 from wardrop.optimization.facilities.tradeoffs import Payoff, best_for
-from wardrop.optimization.facilities.waste.chain import LACKS, waste_case
+from wardrop.optimization.facilities.waste.chain import waste_case
 from wardrop.optimization.facilities.waste.results import Solved, aim_name, waste_result
 from wardrop.progress import Monitor
 
@@ -21,7 +21,7 @@ def run_waste(study: Study, settings: WasteSettings, monitor: Monitor) -> Result
     case = waste_case(ground, settings)
     available = list(case.chain.objectives)
     if missing := [name for name in settings.objectives if name not in available]:
-        raise InputError(f"{LACKS[missing[0]]} Add that, or choose other objectives (--objectives).")
+        raise InputError(f"{case.lacks[missing[0]]} Add that, or choose other objectives (--objectives).")
     aim = tuple(name for name in available if name in (settings.objectives or available))
     if settings.curve and len(aim) != 2:
         raise InputError(
