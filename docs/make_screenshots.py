@@ -24,7 +24,7 @@ def main() -> None:
     application, window = make_application(), MainWindow()
     window.resize(1366, 740)
     window.show()
-    for example, model in (("town", "design"), ("nguyen-dupuis", "pareto"), ("town", "brt")):
+    for example, model in (("town", "design"), ("nguyen-dupuis", "pareto"), ("town", "brt"), ("town", "evacuate")):
         study = wardrop.example_study(example)
         window.show_document(Document(study.with_result(wardrop.run(study, model))))
         save(window, model)

@@ -10,11 +10,19 @@ from wardrop.wording import listed
 EXAMPLES = {
     "town": (
         "wardrop.examples.town:build_town",
-        "An invented river town, with candidate roads, BRT lines and facility sites",
+        "An invented river town, with candidate roads, BRT lines, facility sites and a flood",
     ),
     "nguyen-dupuis": (
         "wardrop.examples.nguyen_dupuis:build_nguyen_dupuis",
         "Nguyen-Dupuis: 25 road projects under uncertain demand (Bian, 2015)",
+    ),
+    "evacuation": (
+        "wardrop.examples.nine_nodes:build_nine_nodes",
+        "Nine nodes: four evacuations with lane reversal (Zhang, Zhong and Luo, 2019)",
+    ),
+    "concession": (
+        "wardrop.examples.outer_ring:build_outer_ring",
+        "Beijing's outer ring: a toll concession (Liu, Liu and Yan, 2020)",
     ),
     "recovery": (
         "wardrop.examples.hunan:build_hunan",

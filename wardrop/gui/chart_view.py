@@ -19,9 +19,10 @@ class ChartView(QWidget):
 
     frame_clicked = pyqtSignal(str)
 
-    def __init__(self, height: int = 210) -> None:
+    def __init__(self, height: int | None = 210) -> None:
         super().__init__()
-        self.setFixedHeight(height)
+        if height is not None:
+            self.setFixedHeight(height)
         self.canvas: Any = None
         self._shown: tuple[Chart, pd.DataFrame, Any] | None = None
 
@@ -32,7 +33,13 @@ class ChartView(QWidget):
         from wardrop.reporting.charts import draw_chart
 
         if self.canvas is None:
-            self.canvas = FigureCanvasQTAgg(Figure((3.3, self.height() / 92), dpi=92, layout="constrained"))
+            self.canvas = FigureCanvasQTAgg(
+                Figure(
+                    (max(self.width(), 300) / 92 if self.maximumHeight() > self.height() else 3.3, self.height() / 92),
+                    dpi=92,
+                    layout="constrained",
+                )
+            )
             self.canvas.mpl_connect("button_press_event", self._clicked)
             self.setLayout(column(self.canvas))
         axes = draw_chart(self.canvas.figure, chart, data)

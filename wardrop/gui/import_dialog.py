@@ -17,7 +17,7 @@ from wardrop.gui.widgets import button, column, label, panel, row, scrolling, se
 from wardrop.network.findings import Finding
 from wardrop.network.model import describe
 from wardrop.network.readers.job import ImportPreview
-from wardrop.network.readers.options import NETWORK_ONLY, ImportOptions
+from wardrop.network.readers.options import NETWORK_ONLY, ROADLESS, ImportOptions
 from wardrop.network.study import Study, StudyInfo
 from wardrop.reporting.scene import Cartographer
 from wardrop.reporting.study_maps import IMPORT_MAP
@@ -121,7 +121,7 @@ class ImportDialog(QDialog):
     def _read(self) -> None:
         values = {name: value for name, value in self.form.values().items() if value is not None}
         set_notice(self.problem, "")
-        needed = ADDITIONS if self.base else ("network", "place", "box", "sites", "workbook")
+        needed = ADDITIONS if self.base else ("network", "place", "box", *ROADLESS)
         if not any(name in values for name in needed):
             self.status.setText("Choose a file to add." if self.base else "Choose a road network, or type a place.")
             return

@@ -51,8 +51,10 @@ class ModelRunner(QWidget):
     def model(self) -> Model:
         return self.models[self.choice.currentData()]
 
-    def choose(self, name: str) -> None:
+    def choose(self, name: str, values: Mapping[str, object]) -> None:
         self.choice.setCurrentIndex(self.choice.findData(name))
+        for setting, value in values.items():
+            self.form.fields[setting].set_value(value)
 
     def run(self) -> None:
         model, workspace = self.model, self.workspace

@@ -76,9 +76,9 @@ class FilesField(TextField):
 
 
 class ChoiceField(Field):
-    def __init__(self, info: SettingInfo) -> None:
+    def __init__(self, blank: str, choices: Mapping[str, str]) -> None:
         super().__init__()
-        self.control = combo([*([(None, info.blank)] if info.blank else []), *info.choices.items()])
+        self.control = combo([*([(None, blank)] if blank else []), *choices.items()])
         self.control.activated.connect(lambda _: self.edited.emit())
         self.setLayout(row(self.control))
 
@@ -160,9 +160,7 @@ class SettingsForm(QWidget):
         for info in describe(settings):
             if info.name in leave_out:
                 continue
-            field = self.fields[info.name] = (
-                NamesField((names or {}).get(info.name, [])) if info.names_in else _field(info)
-            )
+            field = self.fields[info.name] = _field(info, (names or {}).get(info.name, []))
             field.set_value(values.get(info.name, info.default))
             field.edited.connect(lambda name=info.name: self.edited.emit(name))
             unit = study.fill(info.unit)
@@ -196,7 +194,15 @@ def form_layout() -> QFormLayout:
     return layout
 
 
-def _field(info: SettingInfo) -> Field:
+def _field(info: SettingInfo, names: list[str]) -> Field:
+    if info.names_in:
+        return NamesField(names) if info.type is tuple else ChoiceField(info.blank, {name: name for name in names})
     if info.type is tuple:
         return SeveralField(info.choices) if info.choices else (FilesField if info.item is Path else NumbersField)(info)
-    return SwitchField(info) if info.type is bool else ChoiceField(info) if info.choices else TextField(info)
+    return (
+        SwitchField(info)
+        if info.type is bool
+        else ChoiceField(info.blank, info.choices)
+        if info.choices
+        else TextField(info)
+    )

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QSplitter, QTabWidget
+from PyQt5.QtWidgets import QSplitter, QStackedWidget, QTabWidget
 
+from wardrop.gui.chart_view import ChartView
 from wardrop.gui.layer_panel import LayerPanel
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.tools import SelectTool
@@ -26,8 +27,10 @@ class StudyView(QSplitter):
         self.workspace, self.canvas = workspace, MapCanvas()
         self.layers, self.table = LayerPanel(self.canvas), TablePanel(workspace)
         self.network, self.demand = NetworkStep(workspace, self.canvas), DemandStep(workspace, self.canvas)
-        self.projects, self.run = ProjectsStep(workspace, self.canvas), RunStep(workspace, self.canvas)
-        self.results = ResultsStep(workspace, self.canvas)
+        self.projects = ProjectsStep(workspace, self.canvas)
+        self.run = RunStep(workspace, self.canvas, self.projects.question)
+        self.large_chart = ChartView(None)
+        self.results = ResultsStep(workspace, self.canvas, self.large_chart)
         self.steps: list[Step] = [self.network, self.demand, self.projects, self.run, self.results]
         self.tabs = QTabWidget()
         self.tabs.setObjectName("steps")
@@ -39,9 +42,12 @@ class StudyView(QSplitter):
         tasks = column(self.tabs, self._footer)
         tasks.setSpacing(0)
 
+        self._stage = QStackedWidget()
+        self._stage.addWidget(self.canvas)
+        self._stage.addWidget(self.large_chart)
         middle = QSplitter(Qt.Orientation.Vertical)
         for splitter, parts, sizes in (
-            (middle, (self.canvas, self.table), [500, 170]),
+            (middle, (self._stage, self.table), [500, 170]),
             (self, (panel(tasks), middle, self.layers), [350, 826, 190]),
         ):
             for part in parts:
@@ -88,9 +94,13 @@ class StudyView(QSplitter):
     def _show_scene(self) -> None:
         self.canvas.set_scene(self.workspace.scene)
         self.layers.rebuild()
+        result = self.workspace.result
+        # With nothing to map, the chart takes the map's place.
+        self._stage.setCurrentIndex(int(result is not None and not result.maps and bool(result.charts)))
+        self.layers.setVisible(self._stage.currentWidget() is self.canvas)
 
     def _show_result(self, key: str) -> None:
         model = MODELS.get(self.workspace.study.results[key].model)
         self.results.choose(key)
-        if model is None or model.step != "projects" or model.name == "sites":
+        if model is None or model.shows_result:
             self.go_to(self.results)

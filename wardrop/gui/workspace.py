@@ -94,6 +94,12 @@ class Workspace(QObject):
             return []
         return list(self.table(self.selection.table).data[column].iloc[self.selection.rows])
 
+    def one_selected(self, *tables: str) -> tuple[str, int] | None:
+        """The table and the row, if just one row of one of these tables of the study is selected."""
+        key, rows = self.selection.table, self.selection.rows
+        is_one = key.name in tables and not key.of_result and rows.size == 1
+        return (key.name, int(rows[0])) if is_one and rows[0] < len(self.study.tables[key.name]) else None
+
     def zoom_to_selection(self) -> None:
         if shapes := self.selected_shapes():
             self.zoom_wanted.emit(shapes.bounds())

@@ -1,6 +1,7 @@
 """How a table and its columns are declared."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from pydantic import BaseModel
@@ -26,9 +27,18 @@ def text_column(name: str, label: str) -> Column:
 
 @dataclass(frozen=True)
 class TableSchema:
+    """`keys` tell rows apart, `needed` are numbers that may not be empty, and `choices` list a column's words.
+
+    Other tables or the map refer to the `fixed` columns, so they cannot be typed over.
+    """
+
     title: str
     columns: tuple[Column, ...]
     spatial: bool = True
+    keys: tuple[str, ...] = ()
+    needed: tuple[str, ...] = ()
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    fixed: tuple[str, ...] = ()
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

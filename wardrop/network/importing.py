@@ -9,6 +9,7 @@ import pandas as pd
 
 from wardrop.errors import InputError
 from wardrop.network.checks import CHECK_KINDS, check_study
+from wardrop.network.evacuation.importing import EVACUATION_FILES, with_evacuation
 from wardrop.network.facilities.importing import with_facilities
 from wardrop.network.model import SHARED, parse_settings
 from wardrop.network.projects import UNIT_COST
@@ -18,12 +19,13 @@ from wardrop.network.readers.fields import check_choices_were_used
 from wardrop.network.readers.gmns import gmns_file, is_gmns, read_gmns
 from wardrop.network.readers.job import ImportJob, ImportPreview, RoadNetwork
 from wardrop.network.readers.links import read_roads
-from wardrop.network.readers.options import ImportOptions
+from wardrop.network.readers.options import ROADLESS, ImportOptions
 from wardrop.network.readers.osm.download import downloaded_file
 from wardrop.network.readers.osm.files import is_osm
 from wardrop.network.readers.osm.roads import read_osm_roads
 from wardrop.network.readers.project_table import read_projects
 from wardrop.network.readers.tntp import is_tntp, read_tntp_network
+from wardrop.network.readers.toll_years import read_toll_years
 from wardrop.network.study import Study, StudyInfo
 from wardrop.network.study_file import is_study, open_study
 from wardrop.network.transit.importing import with_transit
@@ -34,7 +36,17 @@ from wardrop.wording import counted
 
 # A study is named after its network's file, or after the folder where the file's name says nothing.
 PLAIN_NAMES = ("link", "links", "network", "net", "roads", "streets", "edges")
-NEED_ROADS = ("zones", "generate_zones", "demand", "projects", "counts", "gtfs", "lines", "transit_demand")
+NEED_ROADS = (
+    "zones",
+    "generate_zones",
+    "demand",
+    "projects",
+    "counts",
+    "gtfs",
+    "lines",
+    "transit_demand",
+    *EVACUATION_FILES,
+)
 
 
 def run_import(job: ImportJob, base: Study | None = None) -> Study:
@@ -44,8 +56,9 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
         job.road_classes = read_road_classes(options.road_classes, job)
     if base is None and options.network and "network" not in options.layers and is_study(options.network):
         base = open_study(options.network)
-    if base is None and not (options.network or options.place or options.box) and (options.sites or options.workbook):
-        base = Study.from_tables(StudyInfo(name=_name_from(options.sites or options.workbook)), links=pd.DataFrame())
+    first = next((path for name in ROADLESS if (path := getattr(options, name))), None)
+    if base is None and first and not (options.network or options.place or options.box):
+        base = Study.from_tables(StudyInfo(name=_name_from(first)), links=pd.DataFrame())
     if base is None:
         network = _read_network(job)
         study, own_zones = _new_study(network, job), network.zones
@@ -53,6 +66,8 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
         study, own_zones = base, None
         job.findings[:0] = base.findings
         job.findings.forget(*CHECK_KINDS)
+    if options.cost_unit:
+        study = study.with_info(cost_unit=options.cost_unit)
     if options.unit_cost:
         study = study.with_settings(SHARED, {UNIT_COST: options.unit_cost})
     if study.links.empty and (given := [name for name in NEED_ROADS if getattr(options, name)]):
@@ -64,7 +79,9 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
         job.findings.forget("counts", "far counts", "empty counts")
         study = study.with_table("counts", read_counts(options.counts, study, job))
     study = with_transit(study, job)
-    study = with_facilities(study, job)
+    study = with_evacuation(with_facilities(study, job), job)
+    if options.toll_years:
+        study = read_toll_years(options.toll_years, study, job)
     check_choices_were_used(job)
     job.monitor.step("Checking the network")
     validate(study)

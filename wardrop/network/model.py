@@ -162,7 +162,8 @@ def parse_settings(settings: type[AnySettings], values: Mapping[str, Any]) -> An
 class Model:
     """`solver` names a function (study, settings, monitor) -> Result, imported only when it is run.
 
-    `inputs` are the tables whose change makes a result out of date. `step` is where the window offers it.
+    `inputs` are the tables whose change makes a result out of date. `step` is where the window offers it,
+    and unless it `shows_result`, the window stays there afterwards.
     A report leads with the models that `decide` something. `prefill` gives settings that follow from earlier results.
     """
 
@@ -175,6 +176,7 @@ class Model:
     live_chart: Chart | None = None
     decides: bool = True
     needs_roads: bool = True
+    shows_result: bool = True
     step: Literal["demand", "projects", "run"] = "run"
     prefill: Callable[[Study], dict[str, Any]] | None = None
 

@@ -1,10 +1,17 @@
-"""The message for a wrong cell in one of the study's own tables."""
+"""Refusing the wrong cells of a table."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wardrop.errors import InputError
-from wardrop.wording import quoted
+from wardrop.network.columns import TableSchema
+from wardrop.wording import listed, quoted
+
+# A column, the rows that are wrong in it, and the cure. It names a row of the study, or of the file that it came from.
+Refuse = Callable[[str, Any, str], None]
 
 
 def refuse_rows(name: str, table: pd.DataFrame, column: str, wrong: pd.Series | np.ndarray, cure: str) -> None:
@@ -13,3 +20,18 @@ def refuse_rows(name: str, table: pd.DataFrame, column: str, wrong: pd.Series | 
         value = table[column].iloc[row]
         shown = "empty" if pd.isna(value) or value == "" else quoted(value)
         raise InputError(f"The study's {name.replace('_', ' ')} table, row {row + 1}: {column} is {shown}. {cure}.")
+
+
+def check_declared(schema: TableSchema, table: pd.DataFrame, refuse: Refuse) -> None:
+    """What follows from the table's declaration alone."""
+    for column in schema.columns:
+        values = table[column.name]
+        if column.kind == "number":
+            is_needed = values.notna() | (column.name in schema.needed)
+            refuse(column.name, ~values.between(0, np.inf, "left") & is_needed, "Type a number, 0 or more")
+        elif choices := schema.choices.get(column.name):
+            refuse(column.name, ~values.isin(choices), f"Type one of {listed(choices)}")
+        elif column.name in schema.keys:
+            refuse(column.name, values == "", "Fill it in")
+    if keys := list(schema.keys):
+        refuse(keys[0], table.duplicated(keys), f"An earlier row has the same {listed(keys)}. Keep one, or rename it")

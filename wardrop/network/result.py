@@ -71,6 +71,7 @@ class Layer(BaseModel, frozen=True):
     width_by: str | None = None
     side_by_side: bool = False
     cased: bool = False
+    arrows: bool = False
     label_by: str | None = None
     tooltip: list[str] = []
     visible: bool = True
@@ -94,6 +95,8 @@ class MapView(BaseModel, frozen=True):
 class Chart(BaseModel, frozen=True):
     """With `frame_by`, that column names the map frame that a click on each point shows.
 
+    With `label_by`, the points that have a text there are ringed and named.
+
     A Gantt chart's table has a row for each name in `x` and each "year", with what is spent and whether it "is_open".
     """
 
@@ -107,6 +110,7 @@ class Chart(BaseModel, frozen=True):
     diagonal: bool = False
     in_annex: bool = False
     color_by: Column | None = None
+    label_by: str | None = None
     frame_by: str | None = None
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from wardrop.errors import InputError
 from wardrop.network.columns import Column, TableSchema, text_column
+from wardrop.network.evacuation.schema import EVACUATION_SCHEMAS
 from wardrop.network.facilities.schema import FACILITY_SCHEMAS
 
 ENDS = (text_column("from_node", "From node"), text_column("to_node", "To node"))
@@ -28,7 +29,7 @@ LINE = text_column("line", "Line")
 STATION = text_column("station", "Station")
 
 SCHEMAS = {
-    "nodes": TableSchema("Nodes", (text_column("node_id", "Node"),)),
+    "nodes": TableSchema("Nodes", (text_column("node_id", "Node"),), fixed=("node_id",)),
     "links": TableSchema(
         "Links",
         (
@@ -42,6 +43,7 @@ SCHEMAS = {
             LANES,
             *CURVE,
         ),
+        fixed=("link_id", "from_node", "to_node"),
     ),
     "zones": TableSchema(
         "Zones",
@@ -52,6 +54,7 @@ SCHEMAS = {
             Column(name="population", label="Population", digits=0),
             Column(name="jobs", label="Jobs", digits=0),
         ),
+        fixed=("zone_id", "node_id"),
     ),
     "demand": TableSchema("Demand", (*ZONE_PAIR, TRIPS), spatial=False),
     "projects": TableSchema(
@@ -73,6 +76,7 @@ SCHEMAS = {
             text_column("requires", "Requires"),
             text_column("excludes", "Excludes"),
         ),
+        fixed=("project", "from_node", "to_node", "link_id", "action"),
     ),
     "counts": TableSchema(
         "Counts",
@@ -81,6 +85,7 @@ SCHEMAS = {
             text_column("link_id", "Link"),
             Column(name="count", label="Counted", unit="veh/h", digits=0),
         ),
+        fixed=("link_id",),
     ),
     "lines": TableSchema(
         "Transit lines",
@@ -100,6 +105,7 @@ SCHEMAS = {
             Column(name="brt", label="Is BRT", kind="flag"),
             text_column("feed", "GTFS feed"),
         ),
+        fixed=("line",),
     ),
     "stations": TableSchema(
         "Stations",
@@ -111,12 +117,26 @@ SCHEMAS = {
             Column(name="no_boarding", label="No boarding", kind="flag"),
             Column(name="no_alighting", label="No alighting", kind="flag"),
         ),
+        fixed=("line", "order"),
     ),
     "transit_demand": TableSchema(
         "Transit demand", (*ZONE_PAIR, Column(name="trips", label="Trips", unit="persons/h")), spatial=False
     ),
     "backdrop": TableSchema("Reference layers", (text_column("layer", "Layer"), text_column("name", "Name"))),
     **FACILITY_SCHEMAS,
+    **EVACUATION_SCHEMAS,
+    "toll_years": TableSchema(
+        "Toll road by year",
+        (
+            text_column("year", "Year"),
+            Column(name="traffic", label="Traffic", unit="million vehicle-km"),
+            Column(name="operating_cost", label="Operating cost", unit="{cost}"),
+            Column(name="outside_benefit", label="Outside benefit", unit="{cost}"),
+        ),
+        spatial=False,
+        keys=("year",),
+        needed=("traffic", "operating_cost", "outside_benefit"),
+    ),
 }
 
 CONNECTOR = "connector"

@@ -75,6 +75,10 @@ class StudyInfo(BaseModel, frozen=True):
     def money(self, amount: float) -> str:
         return f"{number(amount)} {self.cost_unit}".strip()
 
+    def about(self, amount: float) -> str:
+        """Money that was modelled, and not given."""
+        return f"{rounded(amount)} {self.cost_unit}".strip()
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
@@ -154,7 +158,7 @@ class Study:
         }
 
     def candidates(self, table: str) -> list[str]:
-        """The names of the projects or lines that could be built."""
+        """The names of the projects or lines that could be built, or of a table's scenarios."""
         rows = self.tables[table]
         return list((rows[~rows["existing"]] if table == "lines" else rows).iloc[:, 0].unique())
 

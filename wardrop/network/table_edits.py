@@ -10,27 +10,15 @@ from wardrop.errors import InputError
 from wardrop.network.project_edits import settled
 from wardrop.network.readers.numbers import typed_number
 from wardrop.network.readers.source import NO, YES
+from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import Study
 from wardrop.network.validation import validate
 from wardrop.wording import quoted
 
-# Other tables or the map refer to these, so typing over one would break the study.
-FIXED = {
-    "nodes": ("node_id",),
-    "links": ("link_id", "from_node", "to_node"),
-    "zones": ("zone_id", "node_id"),
-    "projects": ("project", "from_node", "to_node", "link_id", "action"),
-    "counts": ("link_id",),
-    "lines": ("line",),
-    "sites": ("site",),
-    "sources": ("source",),
-    "stations": ("line", "order"),
-}
-
 
 def editable_columns(study: Study, name: str) -> list[str]:
-    table = study.tables.get(name, pd.DataFrame())
-    return [c for c in table if c not in ("geometry", *FIXED.get(name, ())) and table[c].dtype.kind in "Obiuf"]
+    table = study.tables[name]
+    return [c for c in table if c not in ("geometry", *SCHEMAS[name].fixed) and table[c].dtype.kind in "Obiuf"]
 
 
 def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -> Study:
@@ -48,6 +36,8 @@ def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -
         table.loc[rows, column] = values
         if (name, column) == ("projects", "cost"):
             table.loc[table["project"].isin(table["project"][rows]), "cost_estimated"] = False
+        if (name, column) == ("evacuees", "vehicles"):
+            table.loc[rows, "estimate"] = ""
     return checked(study, name, table)
 
 

@@ -1,11 +1,16 @@
 """What must hold before a model runs. A study edited in a GIS or from Python has passed no import checks."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from wardrop.errors import InputError
+from wardrop.network.evacuation.schema import EVACUATION_SCHEMAS
+from wardrop.network.evacuation.validation import check_evacuation_table
 from wardrop.network.facilities.validation import validate_facilities
-from wardrop.network.refusal import refuse_rows
+from wardrop.network.refusal import check_declared, refuse_rows
+from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import Study
 
 # Beyond this, flow ** beta overflows for flows that a network can really carry.
@@ -37,6 +42,10 @@ def validate(study: Study, *, needs_roads: bool = False) -> None:
     refuse_rows("links", links, "beta", links["beta"] > MAX_BETA, f"Type a number up to {MAX_BETA:g}")
     _validate_transit(study)
     validate_facilities(study)
+    for name in EVACUATION_SCHEMAS:
+        check_evacuation_table(name, study.tables[name], study, partial(refuse_rows, name, study.tables[name]))
+    years = study.tables["toll_years"]
+    check_declared(SCHEMAS["toll_years"], years, partial(refuse_rows, "toll years", years))
 
 
 def _validate_transit(study: Study) -> None:

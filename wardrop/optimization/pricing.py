@@ -32,3 +32,8 @@ def cost_scale(given: float | None, cost_unit: str, costs: Iterable[float]) -> t
 def annuity(rate: float, years: int) -> float:
     """The present value of 1 at the end of each year."""
     return (1 - (1 + rate) ** -years) / rate if rate else float(years)
+
+
+def grown(rate: float, year: float, last_year: int) -> float:
+    """What 1 has become by `year`, if it grows until `last_year`."""
+    return float((1 + rate) ** min(year, last_year))

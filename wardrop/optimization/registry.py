@@ -5,6 +5,8 @@ from wardrop.assignment.model import ASSIGN
 from wardrop.assignment.transit.model import TRANSIT
 from wardrop.network.model import Model
 from wardrop.optimization.brt.model import BRT
+from wardrop.optimization.concession.model import CONCESSION
+from wardrop.optimization.evacuation.model import EVACUATE
 from wardrop.optimization.facilities.model import BIOGAS, RECOVERY, SITES, WASTE
 from wardrop.optimization.roads.appraisal.model import APPRAISE
 from wardrop.optimization.roads.model import DESIGN, SUGGEST, SWEEP
@@ -26,5 +28,7 @@ MODELS: dict[str, Model] = {
         WASTE,
         BIOGAS,
         RECOVERY,
+        EVACUATE,
+        CONCESSION,
     )
 }

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from wardrop.network.result import Chart
-from wardrop.reporting.figures import house_style
+from wardrop.reporting.figures import LABEL_BOX, house_style
+from wardrop.reporting.labels import place_labels
 from wardrop.reporting.palette import COLORS, MUTED, SERIES
 from wardrop.wording import number
 
@@ -61,6 +63,33 @@ def _points(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0e}") if chart.log_y else PLAIN)
     axes.set(xlabel=chart.x.heading, ylabel=_wrapped(chart.y_label))
     axes.grid()
+    if chart.label_by:
+        _name_points(axes, chart, data[data[chart.label_by] != ""])
+
+
+def _name_points(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
+    points = data[[chart.x.name, chart.series[0].name]].to_numpy(float)
+    axes.scatter(
+        points[:, 0], points[:, 1], s=75, facecolors="none", edgecolors=COLORS["over"], linewidths=1.4, zorder=4
+    )
+    axes.margins(0.07, 0.14)
+    style: dict[str, Any] = {
+        "size": 7.5,
+        "ha": "center",
+        "va": "center",
+        "bbox": LABEL_BOX,
+        "in_layout": False,
+        "zorder": 5,
+    }
+    named = zip(data[chart.label_by], points.tolist(), strict=True)
+    texts = [axes.annotate(name, point, (0, 0), textcoords="offset points", **style) for name, point in named]
+    axes.figure.draw_without_rendering()  # type: ignore[union-attr]
+    frame = axes.get_window_extent()
+    anchors = axes.transData.transform(points) - frame.p0
+    boxes = [(*at, *np.add(text.get_window_extent().size, 4)) for at, text in zip(anchors, texts, strict=True)]
+    rings = [(x - 5, y - 5, x + 5, y + 5) for x, y in anchors]
+    for text, at, place in zip(texts, anchors, place_labels(boxes, *frame.size, rings), strict=True):
+        text.set_position(tuple(((place or at) - at) * 72 / axes.figure.dpi))
 
 
 def _bars(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:

@@ -16,7 +16,7 @@ from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
 from wardrop.reporting import data_files
 from wardrop.reporting.model_workbook import write_model_workbook
-from wardrop.reporting.study_maps import SITES_MAP, STUDY_MAPS, study_table
+from wardrop.reporting.study_maps import study_maps, study_table
 from wardrop.wording import listed, quoted
 
 PICTURES, TABLES = (".png", ".svg"), (".csv", ".xlsx", ".geojson", ".gpkg", ".shp")
@@ -87,7 +87,7 @@ def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> l
     """The maps on offer, with the one asked for first."""
     views: list[tuple[MapView, Result | None]] = [(view, result) for result in results for view in result.maps]
     if options.map or not views:
-        views += [(view, None) for view in STUDY_MAPS if len(study.links) or view is SITES_MAP]
+        views += [(view, None) for view in study_maps(study)]
     if not views:
         raise InputError("There is no map to draw: the study has no network, and this run has no map.")
     names = [view.name for view, _ in views]

@@ -21,6 +21,7 @@ FALLBACK_FONTS = (
     "Noto Sans CJK SC, Noto Sans CJK JP, Noto Sans SC, WenQuanYi Micro Hei, WenQuanYi Zen Hei, Droid Sans Fallback, "
     "Loma, Garuda, FreeSerif"
 )
+LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 # A fallback font with no bold face is no fault of the user's.
 logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)

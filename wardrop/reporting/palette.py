@@ -23,6 +23,7 @@ COLORS = {
     "water": "#bcdcee",
     "land": "#efebe2",
     "green": "#d3e6c4",
+    "hazard": "#f4c7b0",
     "reference": "#b9a7c9",
     # Amounts from least to most.
     "amount 1": "#c5dbe9",

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
 
-from wardrop.reporting.figures import house_style
+from wardrop.reporting.figures import LABEL_BOX, house_style
 from wardrop.reporting.labels import place_labels
 from wardrop.reporting.palette import INK, MUTED, PAPER, RULE
 from wardrop.reporting.scene import Drawing, LegendEntry, Pen, Scene
@@ -21,7 +21,6 @@ MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
 # Everything is laid out in points; a screen pixel is this many.
 PIXEL = 0.7
 LEGEND_WIDTH, LEGEND_LINE, LEGEND_LETTERS = 122, 11.5, 21
-LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
 def map_figure(scene: Scene, inches: tuple[float, float], *, subtitle: str | None = None, notice: str = "") -> Figure:
@@ -91,6 +90,8 @@ def _draw_layer(axes: Axes, drawing: Drawing, scale: float, shift: np.ndarray, l
         batch = LineCollection(lines.split(moved, runs), zorder=level, joinstyle="round", **_line_style(pen))
         batch.set_capstyle("butt" if pen.dashed else "round")
         axes.add_collection(batch, autolim=False)
+    for corners in drawing.arrows(points / PIXEL):
+        axes.add_patch(Polygon(corners * PIXEL, facecolor=INK, edgecolor="white", linewidth=0.5, zorder=level + 0.5))
     for pen, runs in drawing.batches(dots):
         axes.plot(*(dots.points[runs] * scale + shift).T, zorder=level, **_dot_style(pen))
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from wardrop.network.connectivity import Ints
 from wardrop.network.geometry import Points
@@ -20,7 +21,7 @@ from wardrop.reporting.study_maps import DERIVED, base_layers, study_table
 from wardrop.wording import number
 
 THINNEST, SMALLEST_DOT, CASING, GAP = 0.75, 5.0, 3.0, 0.3
-AREA_OPACITY = 0.55
+AREA_OPACITY, ARROW = 0.55, 9.0
 MOST_LABELS = 60
 
 Symbol = Literal["line", "dot", "area"]
@@ -106,6 +107,17 @@ class Drawing:
             ]
             groups.append((self.table.column(layer.width_by).heading, sizes))
         return groups
+
+    def arrows(self, points: Points) -> Points:
+        """A triangle's corners halfway along each line that has room. `points` are the lines', in pixels."""
+        lines, found = self.shapes.lines, []
+        for line in lines.split(points, np.flatnonzero(self.kind[lines.row] >= 0)) if self.layer.arrows else []:
+            path = shapely.LineString(line)
+            if path.length >= ARROW:
+                back, tip = shapely.get_coordinates(path.interpolate(path.length / 2 + np.array([-ARROW, ARROW]) / 2))
+                across = 0.55 * (tip - back)[::-1] * [1, -1]
+                found.append([tip, back + across, back - across])
+        return np.reshape(found, (-1, 3, 2))
 
     def labels(self) -> list[tuple[Points, str]]:
         if self.layer.label_by is None:

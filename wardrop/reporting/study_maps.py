@@ -1,7 +1,10 @@
 """The maps and tables of a study's inputs, described in the same way as a result's."""
 
 import geopandas as gpd
+import numpy as np
 
+from wardrop.network.evacuation.edits import scenarios
+from wardrop.network.evacuation.schema import CLOSED, NO_REVERSAL
 from wardrop.network.facilities.schema import AMOUNT_UNITS, FORBIDDEN, STATUSES
 from wardrop.network.geometry import merged_lines
 from wardrop.network.result import Layer, MapClass, MapView, Table
@@ -138,6 +141,36 @@ LAND = Layer(
     visible=False,
 )
 HOMES = Layer(title="Homes", table="homes", classes=[MapClass(label="Home", color="main road")], width=2, visible=False)
+EVACUEES = Layer(
+    title="Area to clear",
+    table="evacuees",
+    classes=[MapClass(label="To be cleared", color="hazard")],
+    width=16,
+    tooltip=["origin", "vehicles", "estimate"],
+    frame_by="scenario",
+)
+SHELTERS = Layer(
+    title="Shelters",
+    table="shelters",
+    classes=[MapClass(label="Shelter", color="chosen", marker="triangle", labelled=True)],
+    width=15,
+    label_by="shelter",
+    tooltip=["shelter", "capacity"],
+    frame_by="scenario",
+)
+ROAD_RULES = Layer(
+    title="Road rules",
+    table="road_rules",
+    classes=[
+        MapClass(label="Closed", color="kind 7", value=CLOSED, dashed=True),
+        MapClass(label="No reversal", color="kind 1", value=NO_REVERSAL),
+    ],
+    color_by="rule",
+    width=3,
+    side_by_side=True,
+    tooltip=["link_id", "rule"],
+    frame_by="scenario",
+)
 
 NETWORK_MAP = MapView(name="network", title="Road network", layers=[CONNECTORS, NODES])
 DEMAND_MAP = MapView(
@@ -146,8 +179,28 @@ DEMAND_MAP = MapView(
 PROJECTS_MAP = MapView(name="projects", title="Candidate projects", layers=[CANDIDATES, NODES])
 LINES_MAP = MapView(name="lines", title="Transit lines", layers=[LINES, STATIONS])
 SITES_MAP = MapView(name="sites", title="Sites and sources", layers=[DISTRICTS, LAND, HOMES, SOURCES, SITES])
-IMPORT_MAP = MapView(name="import", title="Preview", layers=[DEMAND_MAP.layers[0], LINES, CANDIDATES, SOURCES, SITES])
-STUDY_MAPS = [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP, LINES_MAP, SITES_MAP]
+IMPORT_MAP = MapView(
+    name="import",
+    title="Preview",
+    layers=[
+        DEMAND_MAP.layers[0],
+        LINES,
+        CANDIDATES,
+        SOURCES,
+        SITES,
+        *(layer.model_copy(update={"frame_by": None}) for layer in (EVACUEES, ROAD_RULES, SHELTERS)),
+    ],
+)
+EVACUATION_MAP = MapView(name="scenario", title="Evacuation", layers=[ZONES, EVACUEES, ROAD_RULES, SHELTERS])
+
+
+def study_maps(study: Study) -> list[MapView]:
+    """The maps of the study's inputs."""
+    if study.links.empty:
+        return [SITES_MAP] if np.isfinite(study.bounds).all() else []
+    names = scenarios(study)
+    evacuation = EVACUATION_MAP.model_copy(update={"frames": names, "frame": next(iter(names), "")})
+    return [NETWORK_MAP, DEMAND_MAP, PROJECTS_MAP, LINES_MAP, SITES_MAP, evacuation]
 
 
 def base_layers(study: Study) -> list[Layer]:

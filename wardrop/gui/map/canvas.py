@@ -216,7 +216,7 @@ class MapCanvas(QWidget):
             self._look(drag.view.moved(self._mouse - drag.start))
 
     def _whole(self) -> Viewport:
-        return self.view.fitted(self.scene.bounds, 0.92) if self.scene else self.view
+        return self.view.fitted(self.scene.bounds, 0.86) if self.scene else self.view
 
     def _look(self, view: Viewport) -> None:
         self.view, self._follows_extent = view, False

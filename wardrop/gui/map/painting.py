@@ -10,6 +10,7 @@ from PyQt5.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from wardrop.gui.map.viewport import Viewport
 from wardrop.network.connectivity import Ints
 from wardrop.network.geometry import Points
+from wardrop.reporting.palette import INK
 from wardrop.reporting.scene import Drawing, Pen
 from wardrop.reporting.shapes import Runs, Shapes
 
@@ -32,6 +33,10 @@ def paint_drawing(painter: QPainter, drawing: Drawing, view: Viewport) -> Iterat
         visible = _visible(runs, view)
         for pen, chosen in drawing.batches(runs):
             yield from paint(painter, runs, pixels, chosen[visible[chosen]], pen)
+    if drawing.layer.arrows:
+        set_dot_pen(painter, Pen(INK, 1))
+        for corners in drawing.arrows(view.to_pixels(shapes.lines.points)):
+            painter.drawPolygon(polygon(corners))
 
 
 def paint_highlight(painter: QPainter, shapes: Shapes, view: Viewport, color: str) -> Iterator[None]:

@@ -13,11 +13,13 @@ from wardrop.gui.map.viewport import Viewport
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.connectivity import Ints
 from wardrop.network.geometry import Points
+from wardrop.network.result import Layer
+from wardrop.network.study import Study
 from wardrop.reporting.palette import ACCENT
 from wardrop.reporting.scene import Drawing, Pen
 from wardrop.reporting.study_maps import NODES, ROADS
 
-NODE_REACH = 18.0
+NODE_REACH, PLACE_REACH = 18.0, 10.0
 
 
 class MapTool(Tool):
@@ -136,3 +138,40 @@ class PlaceTool(MapTool):
 
     def click(self, pixel: Points, *, adding: bool) -> None:
         self.take(self.place_at(pixel))
+
+
+class PlacesTool(MapTool):
+    """A click adds a place to the layer or selects one, a drag moves one, and Shift-click removes one."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        canvas: MapCanvas,
+        layer: Layer,
+        *,
+        add: Callable[[Study, Points], Study],
+        move: Callable[[Study, int, Points], Study],
+        remove: Callable[[Study, int], Study],
+    ) -> None:
+        self.layer, self.noun, self.shows_layers = layer, layer.table[:-1], (layer.title,)
+        super().__init__(workspace, canvas, f"Click to add a {self.noun}. Drag one to move it. Shift-click removes.")
+        self.add, self.move, self.remove = add, move, remove
+
+    def click(self, pixel: Points, *, adding: bool) -> None:
+        workspace, found, table = self.workspace, self._at(pixel), self.layer.table
+        if found is not None and adding:
+            workspace.edit(f"removal of a {self.noun}", lambda study: self.remove(study, found))
+        elif found is not None:
+            workspace.select(TableKey(table), [found])
+        elif not adding and workspace.edit(f"new {self.noun}", lambda study: self.add(study, self.place_at(pixel))):
+            workspace.select(TableKey(table), [len(workspace.study.tables[table]) - 1])
+
+    def drag_kind(self, pixel: Points, *, adding: bool) -> str:
+        return "pan" if self._at(pixel) is None else "move"
+
+    def dragged(self, start: Points, end: Points, *, adding: bool) -> None:
+        if (found := self._at(start)) is not None:
+            self.workspace.edit("move", lambda study: self.move(study, found, self.place_at(end)))
+
+    def _at(self, pixel: Points) -> int | None:
+        return self.row_at(self.layer.title, pixel, PLACE_REACH)

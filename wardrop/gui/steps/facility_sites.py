@@ -8,10 +8,10 @@ import numpy as np
 from PyQt5.QtWidgets import QLineEdit, QMenu, QToolButton, QWidget
 
 from wardrop.gui.map.canvas import MapCanvas
-from wardrop.gui.map.tools import MapTool
+from wardrop.gui.map.tools import PlacesTool
 from wardrop.gui.model_runner import RunnerDialog
 from wardrop.gui.settings_form import form_layout
-from wardrop.gui.steps.step import Step
+from wardrop.gui.steps.step import Question, Step
 from wardrop.gui.widgets import button, column, combo, label, panel, refill, row, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.facilities import edits
@@ -26,42 +26,11 @@ from wardrop.network.facilities.schema import (
 )
 from wardrop.network.geometry import Points
 from wardrop.network.readers.numbers import typed_number
+from wardrop.network.result import Layer
 from wardrop.network.study import Study
 from wardrop.optimization.facilities import model as models
 from wardrop.reporting.study_maps import SITES, SITES_MAP, SOURCES
 from wardrop.wording import counted, number, quoted
-
-LAYERS = {"sites": SITES.title, "sources": SOURCES.title}
-REACH = 10.0
-
-
-class PlacesTool(MapTool):
-    """A click adds a place or selects one, a drag moves one, and Shift-click removes one."""
-
-    def __init__(
-        self, workspace: Workspace, canvas: MapCanvas, table: str, add: Callable[[Study, Points], Study]
-    ) -> None:
-        super().__init__(workspace, canvas, f"Click to add a {table[:-1]}. Drag one to move it. Shift-click removes.")
-        self.table, self.add, self.shows_layers = table, add, (LAYERS[table],)
-
-    def click(self, pixel: Points, *, adding: bool) -> None:
-        workspace, found, noun = self.workspace, self._at(pixel), self.table[:-1]
-        if found is not None and adding:
-            workspace.edit(f"removal of a {noun}", lambda study: edits.remove_place(study, self.table, found))
-        elif found is not None:
-            workspace.select(TableKey(self.table), [found])
-        elif not adding and workspace.edit(f"new {noun}", lambda study: self.add(study, self.place_at(pixel))):
-            workspace.select(TableKey(self.table), [len(workspace.study.tables[self.table]) - 1])
-
-    def drag_kind(self, pixel: Points, *, adding: bool) -> str:
-        return "pan" if self._at(pixel) is None else "move"
-
-    def dragged(self, start: Points, end: Points, *, adding: bool) -> None:
-        if (found := self._at(start)) is not None:
-            self.workspace.edit("move", lambda study: edits.move_place(study, self.table, found, self.place_at(end)))
-
-    def _at(self, pixel: Points) -> int | None:
-        return self.row_at(LAYERS[self.table], pixel, REACH)
 
 
 class FacilitySites(Step):
@@ -74,8 +43,8 @@ class FacilitySites(Step):
         given = set(workspace.study.tables["sources"]["material"])
         self.model.setCurrentIndex(next((at for at, one in enumerate(MATERIALS.values()) if one in given), 0))
         self.model.activated.connect(lambda _: self.refresh())
-        self.site_button = self.tool_button("Add sites", PlacesTool(workspace, canvas, "sites", self._new_site))
-        self.source_button = self.tool_button("Add sources", PlacesTool(workspace, canvas, "sources", self._new_source))
+        self.site_button = self.tool_button("Add sites", self._tool(SITES, self._new_site))
+        self.source_button = self.tool_button("Add sources", self._tool(SOURCES, self._new_source))
         self._about, self.details, self.tables = label(role="hint"), self._details(), combo()
         self.tables.activated.connect(lambda _: self._show_table(self.tables.currentData()))
         find = RunnerDialog(self, workspace, models.SITES, "Find")
@@ -97,6 +66,9 @@ class FacilitySites(Step):
         self.workspace.show(SITES_MAP)
         self.workspace.table_wanted.emit(TableKey("sites"))
         self.refresh()
+
+    def question(self) -> Question | None:
+        return (self.model.currentData(), {}) if len(self.workspace.study.tables["sites"]) else None
 
     def refresh(self) -> None:
         study, model = self.workspace.study, self.model.currentData()
@@ -132,11 +104,18 @@ class FacilitySites(Step):
             self._form.addRow(text, field)
         return panel(column(self._form, row(None, button("Delete", self._delete))))
 
+    def _tool(self, layer: Layer, add: Callable[[Study, Points], Study]) -> PlacesTool:
+        return PlacesTool(
+            self.workspace,
+            self.canvas,
+            layer,
+            add=add,
+            move=lambda study, at, place: edits.move_place(study, layer.table, at, place),
+            remove=lambda study, at: edits.remove_place(study, layer.table, at),
+        )
+
     def _selected(self) -> tuple[str, int] | None:
-        selection = self.workspace.selection
-        is_place = selection.table.name in LAYERS and not selection.table.of_result and selection.rows.size == 1
-        is_there = is_place and selection.rows[0] < len(self.workspace.study.tables[selection.table.name])
-        return (selection.table.name, int(selection.rows[0])) if is_there else None
+        return self.workspace.one_selected("sites", "sources")
 
     def _show_details(self) -> None:
         self.details.setVisible(self._selected() is not None)

@@ -22,7 +22,14 @@ class NetworkStep(Step):
 
     def enter(self) -> None:
         self.workspace.show(SITES_MAP if self.workspace.study.links.empty else NETWORK_MAP)
-        self.workspace.table_wanted.emit(TableKey("links"))
+        self.workspace.table_wanted.emit(
+            TableKey(
+                next(
+                    (name for name in ("links", "sites", "toll_years") if len(self.workspace.study.tables[name])),
+                    "links",
+                )
+            )
+        )
         self.refresh()
 
     def refresh(self) -> None:

@@ -29,8 +29,9 @@ from wardrop.reporting.study_maps import NETWORK_MAP
 class ResultsStep(Step):
     title = "Results"
 
-    def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
+    def __init__(self, workspace: Workspace, canvas: MapCanvas, large_chart: ChartView) -> None:
         super().__init__(workspace, canvas)
+        self._large_chart = large_chart
         self.run_choice, self.map_choice, self.chart_choice = combo(), combo(), combo()
         self.slider, self.frame_name = QSlider(Qt.Orientation.Horizontal), label(wrap=False)
         self.slider.setPageStep(1)
@@ -87,7 +88,7 @@ class ResultsStep(Step):
         self._charts.setVisible(bool(result.charts))
         # A chart that steers the map must be in sight without scrolling.
         self._layout.removeWidget(self._charts)
-        steers = any(chart.frame_by for chart in result.charts)
+        steers = not result.maps or any(chart.frame_by for chart in result.charts)
         self._layout.insertWidget(self._layout.indexOf(self._answer) if steers else -1, self._charts)
         self._show_map()
         self._show_chart()
@@ -110,7 +111,10 @@ class ResultsStep(Step):
     def _show_chart(self) -> None:
         if (result := self.result) is not None and result.charts:
             chart = result.charts[self.chart_choice.currentIndex()]
-            self.chart.draw(chart, result.tables[chart.table].data, self.workspace.frame)
+            self.chart.setVisible(bool(result.maps))
+            (self.chart if result.maps else self._large_chart).draw(
+                chart, result.tables[chart.table].data, self.workspace.frame
+            )
 
     def _show_frame(self, frame: str) -> None:
         """A point was clicked, so turn to a map that can show it."""

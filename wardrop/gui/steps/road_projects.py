@@ -12,7 +12,7 @@ from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.tools import LinkTool, TwoNodeTool
 from wardrop.gui.model_runner import RunnerDialog
 from wardrop.gui.settings_form import form_layout
-from wardrop.gui.steps.step import Step
+from wardrop.gui.steps.step import Question, Step
 from wardrop.gui.widgets import button, column, combo, label, panel, row, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network import project_edits
@@ -73,6 +73,9 @@ class RoadProjects(Step):
         self.refresh()
         if not self._names:
             self.link_button.click()
+
+    def question(self) -> Question | None:
+        return ("design", {}) if len(self.workspace.study.projects) else None
 
     def refresh(self) -> None:
         study = self.workspace.study

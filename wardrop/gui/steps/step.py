@@ -7,6 +7,9 @@ from wardrop.gui.map.tools import SelectTool
 from wardrop.gui.widgets import button
 from wardrop.gui.workspace import Workspace
 
+# A model, and some of its settings.
+Question = tuple[str, dict[str, object]]
+
 
 class Step(QWidget):
     """`refresh` is called on entry and after each edit, and only while the step is the one shown."""
@@ -23,6 +26,10 @@ class Step(QWidget):
         self.refresh()
 
     def refresh(self) -> None: ...
+
+    def question(self) -> Question | None:
+        """For a page of candidates that has any: the model that they are for, and its settings that follow."""
+        return None
 
     def tool_button(self, text: str, tool: Tool, tip: str = "") -> QPushButton:
         """A button that stays down while its tool is in use."""

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QListWidget, QMen
 
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.line_tools import DrawLineTool, StationTool
-from wardrop.gui.steps.step import Step
+from wardrop.gui.steps.step import Question, Step
 from wardrop.gui.widgets import button, column, combo, label, panel, row, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.geometry import Points, length_km
@@ -67,6 +67,10 @@ class TransitLines(Step):
         self.choose(self.current)
         if not self._rows:
             self.draw_button.click()
+
+    def question(self) -> Question | None:
+        study = self.workspace.study
+        return ("brt" if study.candidates("lines") else "transit", {}) if len(study.lines) else None
 
     def refresh(self) -> None:
         study = self.workspace.study

@@ -1,5 +1,8 @@
 """The tables of the facility models. Money is plain money, not the projects' cost unit."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from wardrop.network.columns import Column, TableSchema, text_column
 
 CANDIDATE, EXISTING, MUST_OPEN, FORBIDDEN = STATUSES = ("candidate", "existing", "must open", "forbidden")
@@ -30,8 +33,10 @@ def _trapezoid(name: str, label: str, unit: str) -> list[Column]:
     return [Column(name=f"{name}_{corner}", label=f"{label}, {words}", unit=unit) for corner, words in CORNERS.items()]
 
 
-def _list(title: str, *columns: Column) -> TableSchema:
-    return TableSchema(title, columns, spatial=False)
+def _list(title: str, keys: str, *columns: Column, needed: Iterable[str] | None = (), **choices: Any) -> TableSchema:
+    """A table with no shapes. With `needed` None, every number is."""
+    needed = (column.name for column in columns if column.kind == "number") if needed is None else needed
+    return TableSchema(title, columns, spatial=False, keys=tuple(keys.split()), needed=tuple(needed), choices=choices)
 
 
 FACILITY_SCHEMAS = {
@@ -50,6 +55,9 @@ FACILITY_SCHEMAS = {
             Column(name="available_land", label="Land available around it", unit="km²"),
             Column(name="proposed", label="Proposed by Wardrop", kind="flag"),
         ),
+        keys=("site",),
+        choices={"status": STATUSES},
+        fixed=("site",),
     ),
     "sources": TableSchema(
         "Sources",
@@ -59,27 +67,37 @@ FACILITY_SCHEMAS = {
             Column(name="amount", label="Amount", unit="waste t/day, manure t/year, vehicles t/period"),
             PERIOD,
         ),
+        keys=("source", "material", "period"),
+        needed=("amount",),
+        choices={"material": tuple(AMOUNT_UNITS)},
+        fixed=("source",),
     ),
     "distances": _list(
         "Distances",
+        "from to",
         text_column("from", "From"),
         text_column("to", "To"),
         Column(name="km", label="Distance", unit="km"),
         Column(name="minutes", label="Time", unit="min"),
         Column(name="people", label="People along it", digits=0),
+        needed=["km"],
     ),
-    "homes": TableSchema("Homes", (Column(name="people", label="People", digits=1),)),
-    "districts": TableSchema("Districts", (DISTRICT, LAND_PRICE)),
+    "homes": TableSchema("Homes", (Column(name="people", label="People", digits=1),), needed=("people",)),
+    "districts": TableSchema("Districts", (DISTRICT, LAND_PRICE), keys=("district",)),
     "land": TableSchema("Land layers", (text_column("layer", "Layer"), text_column("name", "Name"))),
     "buffers": _list(
         "Buffers",
+        "type layer rule",
         TYPE,
         text_column("layer", "Layer"),
         text_column("rule", "Rule"),
         Column(name="distance", label="Distance", unit="km"),
+        needed=["distance"],
+        rule=RULES,
     ),
     "waste_facilities": _list(
         "Waste facility sizes",
+        "type size",
         TYPE,
         SIZE,
         Column(name="capacity", label="Capacity", unit="t/day"),
@@ -89,9 +107,12 @@ FACILITY_SCHEMAS = {
         Column(name="indirect_land", label="Indirect land use", unit="m²", digits=0),
         REACH,
         Column(name="dalys", label="Harm", unit="DALYs a person in 30 years"),
+        needed=None,
+        type=WASTE_TYPES,
     ),
     "trucks": _list(
         "Waste trucks",
+        "truck",
         text_column("truck", "Truck"),
         Column(name="capacity", label="Load", unit="t"),
         Column(name="cost_km", label="Cost by distance", unit="money/km"),
@@ -100,12 +121,21 @@ FACILITY_SCHEMAS = {
         REACH,
         Column(name="dalys_empty", label="Harm when empty", unit="DALYs a person and km"),
         Column(name="dalys_loaded", label="Harm when loaded", unit="DALYs a person and t-km"),
+        needed=None,
+        truck=("light", "heavy"),
     ),
     "biogas_plants": _list(
-        "Biogas plant sizes", SIZE, Column(name="capacity", label="Capacity", unit="t/year"), BUILDING, LAND_TAKE
+        "Biogas plant sizes",
+        "size",
+        SIZE,
+        Column(name="capacity", label="Capacity", unit="t/year"),
+        BUILDING,
+        LAND_TAKE,
+        needed=None,
     ),
     "recovery_facilities": _list(
         "Recovery facilities",
+        "type period",
         TYPE,
         PERIOD,
         Column(name="capacity", label="Mean capacity", unit="t/period"),
@@ -116,6 +146,7 @@ FACILITY_SCHEMAS = {
     ),
     "recovery_flows": _list(
         "Recovery flows",
+        "material from_type to_type period",
         MATERIAL,
         text_column("from_type", "From"),
         text_column("to_type", "To"),
@@ -125,6 +156,7 @@ FACILITY_SCHEMAS = {
         *_trapezoid("price", "Price", "money/t"),
         Column(name="demand", label="Mean demand at a site", unit="t/period"),
         Column(name="demand_sd", label="Its standard deviation", unit="t/period"),
+        needed=["share", *corners("haul")],
     ),
 }
 

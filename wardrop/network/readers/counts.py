@@ -60,7 +60,8 @@ def read_counts(path: Path, study: Study, job: ImportJob) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table, geometry=shapely.line_interpolate_point(lines, 0.5, normalized=True), crs=study.crs)
 
 
-def _links_counted(source: Source, study: Study) -> pd.DataFrame:
+def links_named(source: Source, study: Study) -> pd.DataFrame | None:
+    """Each "row" with each "link_id" that it names. None if the file names no links."""
     links = study.links
     if "from_node" in source and "to_node" in source:
         ends = {
@@ -77,6 +78,13 @@ def _links_counted(source: Source, study: Study) -> pd.DataFrame:
         # The other direction of a two-way row is counted too, unless the file lists it by itself.
         others = (ids + "r")[(ids + "r").isin(links["link_id"]) & ~(ids + "r").isin(ids)]
         return pd.concat([ids, others]).rename("link_id").sort_index(kind="stable").rename_axis("row").reset_index()
+    return None
+
+
+def _links_counted(source: Source, study: Study) -> pd.DataFrame:
+    if (named := links_named(source, study)) is not None:
+        return named
+    links = study.links
     plane = local_crs(links)
     if not has_places(source) or plane is None:
         raise InputError(

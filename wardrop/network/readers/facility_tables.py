@@ -1,9 +1,8 @@
 """The facility models' tables, each from a file of its own or all from a workbook."""
 
-import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,18 +11,18 @@ import shapely
 from wardrop.errors import InputError
 from wardrop.network.facilities.defaults import ROWS, facility_types
 from wardrop.network.facilities.schema import AMOUNT_UNITS, CANDIDATE, FACILITY_SCHEMAS, MATERIALS, MODEL_TABLES
-from wardrop.network.facilities.validation import KEYS, NEEDED, check_table
+from wardrop.network.facilities.validation import check_table
+from wardrop.network.readers.declared import declared_cells, declared_roles, refuse_cells, refuse_other_unit
 from wardrop.network.readers.fields import Role, assign_fields, report_fields, simplify
 from wardrop.network.readers.ids import match_labels
 from wardrop.network.readers.job import ImportJob
 from wardrop.network.readers.layers import network_crs, read_cells
-from wardrop.network.readers.link_roles import NODE_ROLES
 from wardrop.network.readers.matrices import from_square, is_square
 from wardrop.network.readers.places import has_places, shapes_in_study
 from wardrop.network.readers.source import Source
 from wardrop.network.readers.tables import read_table, sheet_names
 from wardrop.network.readers.topology import source_points
-from wardrop.network.schema import conform, free_names
+from wardrop.network.schema import conform
 from wardrop.network.study import Study
 from wardrop.wording import counted, listed, quoted
 
@@ -45,17 +44,6 @@ ALIASES = {
 WORDS = ("types", "type", "from_type", "to_type", "status", "material", "rule", "size", "truck", "layer")
 SPELLINGS = {"mustopen": "must open", "keepaway": "keep away", "benear": "be near", "biogas": "biogas plant"}
 SPELLINGS |= {"biogasplant": "biogas plant", "sortingfacility": "sorting", "collectioncenter": "collection centre"}
-# Spellings of one unit.
-UNIT_WORDS: tuple[str, ...] = (
-    "kg kilograms",
-    "lb lbs pounds",
-    "m3 m³",
-    "m metres meters",
-    "km kilometres kilometers",
-    "mi mile miles",
-)
-UNIT_WORDS += ("ft feet", "m² m2", "km² km2", "ha hectares", "acres", "s sec seconds", "h hr hour hours", "min minutes")
-UNIT_WORDS += ("day d daily", "week weekly", "month monthly", "year yr y annual yearly")
 # The recovery chain names the types that sites may hold, and distances name sites and sources.
 SHEET_ORDER = ("recovery_flows", *dict.fromkeys(name for names in MODEL_TABLES.values() for name in names))
 
@@ -99,70 +87,36 @@ def read_workbook(path: Path, study: Study, job: ImportJob) -> Study:
 
 
 def _roles(name: str) -> list[Role]:
-    schema = FACILITY_SCHEMAS[name]
-    needed = {*NEEDED.get(name, ()), *(() if schema.spatial else KEYS[name])} - {"period"}
-    roles = []
-    for column in schema.columns:
-        # A shapefile cuts field names to ten letters.
-        aliases = f"{simplify(column.name[:10]) if schema.spatial else ''} {ALIASES.get(column.name, '')}"
-        roles.append(Role(column.name, column.heading, aliases, column.name in needed))
-    return [*roles, *NODE_ROLES[1:]] if schema.spatial else roles
+    return declared_roles(FACILITY_SCHEMAS[name], ALIASES, optional=["period"])
 
 
 def _with_source(study: Study, name: str, source: Source) -> Study:
     schema, job = FACILITY_SCHEMAS[name], source.job
     if source.geometry is None and not source.column_of:
-        source = source.without_totals(*(key for key in KEYS[name][:2] if key != "period"))
+        source = source.without_totals(*(key for key in schema.keys[:2] if key != "period"))
     job.findings.forget(name)
-    columns = {column.name: _cells(source, column.name, column.kind) for column in schema.columns}
-    table = pd.concat([pd.DataFrame(columns), free_names(source.extras(), schema.names)], axis=1)
+    table = declared_cells(source, schema)
+    table = table.assign(**{column: _spelled(table[column]) for column in WORDS if column in schema.names})
     table = _with_blanks_filled(name, table, source, study)
-    _refuse_other_units(source, name, table)
+    for column in schema.columns:
+        by_material = {AMOUNT_UNITS.get(one, "") for one in table["material"]} if column.name == "amount" else None
+        for unit in by_material or [column.unit]:
+            refuse_other_unit(source, column, unit)
     if schema.spatial:
         study, shapes = _shapes(source, name, study)
         table["geometry"] = shapes
     table = conform(name, table, study.crs)
-
-    def refuse(column: str, wrong: Any, cure: str) -> None:
-        typed = source.text(column)
-        shown = source.fields.get(column, column)
-        source.refuse(wrong, lambda row: f"{shown} is {quoted(typed[row]) if typed[row] else 'empty'}. {cure}.")
-
-    check_table(name, table, study, refuse)
+    check_table(name, table, study, partial(refuse_cells, source))
     job.findings.add(
         "read", name, f"{source.name}: {counted(len(table), 'row')} of {schema.title.lower()}.", len(table)
     )
     return study.with_table(name, table)
 
 
-def _refuse_other_units(source: Source, name: str, table: pd.DataFrame) -> None:
-    """Field guessing ignores what a heading says in brackets, and that may be a unit that would make it wrong."""
-    for column in FACILITY_SCHEMAS[name].columns:
-        heading = source.fields.get(column.name, "")
-        said = " ".join(re.findall(r"[(\[](.*?)[)\]]", heading)).casefold()
-        if column.kind != "number" or not column.unit or said in ("", column.unit.casefold()):
-            continue
-        for unit in (
-            {AMOUNT_UNITS.get(one, "") for one in table["material"]} if column.name == "amount" else [column.unit]
-        ):
-            words, own = (set(re.findall(r"[^\W_]+", text.casefold())) for text in (said, unit))
-            if unit and any(words & set(kind) and not own & set(kind) for kind in map(str.split, UNIT_WORDS)):
-                raise InputError(
-                    f"{source.name}: the column {quoted(heading)} must be in {unit}. Convert its values, and its "
-                    "heading."
-                )
-
-
-def _cells(source: Source, column: str, kind: str) -> Any:
-    if kind != "text":
-        return source.flags(column) if kind == "flag" else source.numbers(column)
-    text = source.labels(column, required=False)
-    if column not in WORDS:
-        return text
-
+def _spelled(text: pd.Series) -> pd.Series:
     def spelled(cell: str) -> str:
         words = (
-            " ".join(word.split()) for word in (cell.replace(",", ";").split(";") if column == "types" else [cell])
+            " ".join(word.split()) for word in (cell.replace(",", ";").split(";") if text.name == "types" else [cell])
         )
         return "; ".join(SPELLINGS.get(simplify(word), word.casefold()) for word in words if word)
 
@@ -176,7 +130,7 @@ def _with_blanks_filled(name: str, table: pd.DataFrame, source: Source, study: S
         text = f"{source.name}: {counted(blank.sum(), 'row')} with no {column} {why}."
         source.job.findings.add("defaulted", name, text, int(blank.sum()) if why else 0)
 
-    if FACILITY_SCHEMAS[name].spatial and (key := KEYS[name][0]) not in source:
+    if FACILITY_SCHEMAS[name].spatial and (key := FACILITY_SCHEMAS[name].keys[0]) not in source:
         table[key] = f"{key.capitalize()} " + source.ordinals()
     if name == "sites":
         fill("status", CANDIDATE, "")

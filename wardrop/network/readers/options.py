@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Literal, get_args
 
+from wardrop.network.evacuation.schema import VEHICLES_A_PERSON
 from wardrop.network.model import Settings, setting
 from wardrop.network.readers.limits import MAX_ZONES
 
@@ -17,6 +18,8 @@ NETWORK_ONLY = (
     *("network", "place", "box", "nodes", "crs", "directions", "capacity_per", "capacity_period", "peak_share"),
     *("two_way_values", "drive_on_left", "osm_classes", "snap", "junctions", "refresh", "download_timeout"),
 )
+# Each of these can start a study that has no roads.
+ROADLESS = ("sites", "workbook", "toll_years")
 OsmClass = Literal[
     "motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential", "living_street", "service"
 ]
@@ -96,6 +99,21 @@ class ImportOptions(Settings):
     )
     workbook: Path | None = setting(
         None, "Facility workbook", "A workbook of a facility model's tables, as exported and then edited.", blank="none"
+    )
+    evacuees: Path | None = setting(
+        None, "Evacuees", "The areas, points, zones or nodes to clear, each with its vehicles.", blank="none"
+    )
+    shelters: Path | None = setting(
+        None, "Shelters", "Points or nodes, each with its capacity in vehicles.", blank="none"
+    )
+    road_rules: Path | None = setting(
+        None, "Closed roads", "Links, or areas, that an evacuation cannot use or cannot reverse.", blank="none"
+    )
+    toll_years: Path | None = setting(
+        None,
+        "Toll road by year",
+        "A concession's traffic, operating cost and outside benefit, a row a year.",
+        blank="none",
     )
     fields: dict[str, str] = setting(
         {},
@@ -240,6 +258,15 @@ class ImportOptions(Settings):
     )
     waste_per_person: float = setting(
         1.2, "Waste a person", "For collection points made from homes.", unit="kg/day", advanced=True, gt=0, le=100
+    )
+    scenario: str | None = setting(
+        None, "Scenario", "The evacuation scenario of files that name none.", blank="the study's first", advanced=True
+    )
+    vehicles_per_person: float = setting(
+        VEHICLES_A_PERSON, "Vehicles a person", "For evacuees who are counted in people.", advanced=True, gt=0, le=2
+    )
+    cost_unit: str | None = setting(
+        None, "Cost unit", "What costs are counted in, such as million EUR.", blank="the study's", advanced=True
     )
     drive_on_left: bool = setting(
         False, "Traffic keeps left", "Maps then draw each direction on the left of its road.", advanced=True

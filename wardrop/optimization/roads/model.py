@@ -105,5 +105,6 @@ SUGGEST = Model(
     inputs=PLAN_TABLES,
     solver="wardrop.optimization.roads.suggest:run_suggest",
     decides=False,
+    shows_result=False,
     step="projects",
 )

@@ -5,7 +5,7 @@ from typing import Any
 from wardrop.network.model import Model, setting
 from wardrop.network.result import Result
 from wardrop.network.study import Study
-from wardrop.optimization.pricing import cost_scale_setting, discount_setting
+from wardrop.optimization.pricing import cost_scale_setting, discount_setting, grown
 from wardrop.optimization.roads.model import DESIGN, PLAN_TABLES, PlanSettings
 
 
@@ -71,7 +71,7 @@ class AppraisalSettings(PlanSettings):
     )
 
     def growth_in(self, year: float) -> float:
-        return float((1 + self.growth) ** min(year, self.growth_years))
+        return grown(self.growth, year, self.growth_years)
 
     @property
     def growth_factor(self) -> float:

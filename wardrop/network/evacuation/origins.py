@@ -1,0 +1,58 @@
+"""Rows for the evacuees table, from zones or from an area, with their vehicles estimated."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from wardrop.errors import InputError
+from wardrop.network.evacuation.schema import VEHICLES_A_PERSON
+from wardrop.network.study import Study
+from wardrop.wording import number
+
+PLACEHOLDER = 1000.0
+NO_DATA = "nothing: a placeholder"
+
+
+def zone_origins(study: Study, rows: np.ndarray, a_person: float = VEHICLES_A_PERSON) -> gpd.GeoDataFrame:
+    """A zone that is an area leaves from its streets. One that is a point leaves from its node."""
+    zones = study.zones
+    leaving = study.demand.groupby("origin")["trips"].sum().reindex(zones["zone_id"], fill_value=0.0).to_numpy()
+    if zones["population"].any():
+        vehicles = a_person * zones["population"].fillna(0).to_numpy()
+        basis = f"population, at {number(a_person)} vehicles a person"
+    elif leaving.any():
+        vehicles, basis = leaving, "the trips that leave in the modelled hour"
+    else:
+        vehicles, basis = np.full(len(zones), PLACEHOLDER), NO_DATA
+    is_area = shapely.get_dimensions(zones.geometry.to_numpy()) == 2
+    table = {"origin": "Zone " + zones["zone_id"], "vehicles": vehicles, "node_id": zones["node_id"].mask(is_area, "")}
+    return gpd.GeoDataFrame(table, geometry=zones.geometry).assign(estimate=basis).iloc[rows]
+
+
+def area_origins(study: Study, area: shapely.Geometry, a_person: float = VEHICLES_A_PERSON) -> gpd.GeoDataFrame:
+    """The area cut up by zone. A zone gives the share of its vehicles that it has of its ground inside."""
+    if not shapely.intersects(area, study.nodes.geometry.to_numpy()).any():
+        raise InputError("The area to clear holds no node of the network. Draw it around some streets.")
+    shapes = shapely.make_valid(study.zones.geometry.to_numpy())
+    inside = np.flatnonzero(shapely.intersects(area, shapes))
+    rows, shapes = zone_origins(study, inside, a_person), shapes[inside]
+    is_area = shapely.area(shapes) > 0
+    parts = shapely.intersection(shapes, area)
+    share = np.where(is_area, shapely.area(parts) / np.where(is_area, shapely.area(shapes), 1), 1.0)
+    if not is_area.any() and len(shapes):
+        parts = _nearest_ground(shapely.centroid(shapes), area)
+    rows = rows.assign(vehicles=(share * rows["vehicles"]).round(1), node_id="").set_geometry(parts, crs=study.crs)
+    rows = rows[rows["vehicles"] > 0]
+    if len(rows) and (rows["estimate"] != NO_DATA).all():
+        return rows
+    whole = pd.DataFrame([{"origin": "Area", "vehicles": PLACEHOLDER, "estimate": NO_DATA}])
+    return gpd.GeoDataFrame(whole, geometry=[area], crs=study.crs)
+
+
+def _nearest_ground(points: np.ndarray, area: shapely.Geometry) -> np.ndarray:
+    """For each point, the part of the area that is nearer to it than to the others."""
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points), extend_to=area))
+    if len(cells) < 2:
+        return np.full(len(points), area)
+    return np.asarray(shapely.intersection(cells[shapely.STRtree(cells).nearest(points)], area))

@@ -1,0 +1,65 @@
+"""Reading a file into a table by that table's declaration."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.columns import Column, TableSchema
+from wardrop.network.readers.fields import Role, simplify
+from wardrop.network.readers.link_roles import NODE_ROLES
+from wardrop.network.readers.source import Source
+from wardrop.network.schema import free_names
+from wardrop.wording import quoted
+
+# Spellings of one unit.
+UNIT_WORDS = (
+    *("kg kilograms", "lb lbs pounds", "m3 m³", "m metres meters", "km kilometres kilometers", "mi mile miles"),
+    *("ft feet", "m² m2", "km² km2", "ha hectares", "acres", "s sec seconds", "h hr hour hours", "min minutes"),
+    *("day d daily", "week weekly", "month monthly", "year yr y annual yearly"),
+    *("people persons person residents beds", "thousand thousands 000 1000 k", "million millions mn", "billion bn"),
+)
+
+
+def declared_roles(schema: TableSchema, aliases: Mapping[str, str], optional: Collection[str] = ()) -> list[Role]:
+    needed = {*schema.needed, *(() if schema.spatial else schema.keys)} - set(optional)
+    roles = []
+    for column in schema.columns:
+        # A shapefile cuts field names to ten letters.
+        names = f"{simplify(column.name[:10]) if schema.spatial else ''} {aliases.get(column.name, '')}"
+        roles.append(
+            Role(column.name, column.label if "{" in column.unit else column.heading, names, column.name in needed)
+        )
+    return [*roles, *NODE_ROLES[1:]] if schema.spatial else roles
+
+
+def declared_cells(source: Source, schema: TableSchema) -> pd.DataFrame:
+    """The declared columns, then the user's own."""
+
+    def cells(column: Column) -> Any:
+        if column.kind == "text":
+            return source.labels(column.name, required=False)
+        return source.flags(column.name) if column.kind == "flag" else source.numbers(column.name)
+
+    declared = pd.DataFrame({column.name: cells(column) for column in schema.columns})
+    return pd.concat([declared, free_names(source.extras(), schema.names)], axis=1)
+
+
+def refuse_cells(source: Source, column: str, wrong: Any, cure: str) -> None:
+    typed, shown = source.text(column), source.fields.get(column, column)
+    source.refuse(wrong, lambda row: f"{shown} is {quoted(typed[row]) if typed[row] else 'empty'}. {cure}.")
+
+
+def refuse_other_unit(source: Source, column: Column, unit: str) -> None:
+    """Field guessing ignores what a heading says in brackets, and that may be a unit that would make it wrong."""
+    heading = source.fields.get(column.name, "")
+    said = " ".join(re.findall(r"[(\[](.*?)[)\]]", heading)).casefold()
+    if column.kind != "number" or not unit or said == column.unit.casefold():
+        return
+    words, own = (set(re.findall(r"[^\W_]+", text.casefold())) for text in (said, unit))
+    if any(words & set(kind) and not own & set(kind) for kind in map(str.split, UNIT_WORDS)):
+        raise InputError(
+            f"{source.name}: the column {quoted(heading)} must be in {unit}. Convert its values, and its heading."
+        )

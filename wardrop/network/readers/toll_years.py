@@ -1,0 +1,49 @@
+"""A toll road's forecast, a row a year."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.readers.declared import declared_cells, declared_roles, refuse_cells, refuse_other_unit
+from wardrop.network.readers.fields import report_fields
+from wardrop.network.readers.job import ImportJob
+from wardrop.network.readers.layers import read_source
+from wardrop.network.refusal import check_declared
+from wardrop.network.schema import SCHEMAS
+from wardrop.network.study import Study
+from wardrop.wording import counted
+
+NAME = "toll_years"
+ALIASES = {
+    "traffic": "vehiclekm vkt volume",
+    "operating_cost": "operationcost operatingcosts opex cost",
+    "outside_benefit": "outsidebenefits exteriorbenefit externalbenefit benefit",
+}
+
+
+def read_toll_years(path: Path, study: Study, job: ImportJob) -> Study:
+    schema = SCHEMAS[NAME]
+    source = read_source(path, NAME, declared_roles(schema, ALIASES, optional=["outside_benefit"]), job)
+    source = source.without_totals("year")
+    if not len(source):
+        raise InputError(f"{path.name}: it holds no years. Choose another file.")
+    report_fields(source)
+    job.findings.forget(NAME)
+    for column in study.info.columns(schema.columns):
+        if column.name == "traffic" or study.info.cost_unit:
+            refuse_other_unit(source, column, f"{column.unit} a year")
+    table = declared_cells(source, schema)
+    if "outside_benefit" not in source:
+        table["outside_benefit"] = 0.0
+        job.findings.add("defaulted", NAME, f"{path.name} has no outside_benefit field, so there is none to hand over.")
+    check_declared(schema, table, partial(refuse_cells, source))
+    year = pd.to_numeric(table["year"].str.extract(r"([0-9]+)")[0])
+    refuse_cells(source, "year", year.isna(), "Type the year's number")
+    order = np.argsort(year.to_numpy(), kind="stable")
+    skips = year.iloc[order].diff().fillna(1).sort_index() != 1
+    refuse_cells(source, "year", skips, "It does not follow on from the year before. Give every year one row")
+    job.findings.add("read", NAME, f"{path.name}: {counted(len(table), 'year')} of the toll road.", len(table))
+    return study.with_table(NAME, table.iloc[order])

@@ -1,0 +1,114 @@
+"""What a concession's result gains when its traffic comes from assignment."""
+
+import numpy as np
+import pandas as pd
+
+from wardrop.assignment import flow_results
+from wardrop.network.columns import Column
+from wardrop.network.geometry import merged_lines
+from wardrop.network.result import Chart, Layer, MapClass, Result, Table
+from wardrop.network.schema import PROJECT
+from wardrop.optimization.concession.finance import Finance
+from wardrop.optimization.concession.results import BALANCED, TOLL, TRAFFIC
+from wardrop.optimization.concession.traffic import TollRoad
+from wardrop.wording import counted, listed, number, percent, quoted
+
+REVENUE = Column(name="revenue", label="Toll revenue", unit="{cost}")
+BENEFIT = Column(name="benefit", label="Outside benefit", unit="{cost}")
+TOLL_ROAD = Layer(
+    title="Toll road",
+    table="toll_road",
+    classes=[MapClass(label="Toll road", color="candidate", labelled=True, dashed=True)],
+    width=2,
+    label_by="project",
+    tooltip=["project"],
+)
+TRUSTED_ERROR = 0.02
+
+
+def with_toll_road(result: Result, road: TollRoad, finance: Finance, deals: pd.DataFrame) -> Result:
+    settings, study, forecast = finance.settings, road.portfolio.study, finance.forecast
+    info, opening = study.info, road.years[0]
+    flows = [road.flow(road.links, toll, opening) for toll in deals["toll"]]
+    assigned = settings.annualisation * np.array(flows) @ road.tolled_km
+    error = np.abs(assigned - forecast.at(deals["toll"].to_numpy(float))[0][:, 0]).max() / max(
+        forecast.traffic[0, 0], 1
+    )
+    lead = int((deals["deal"] == BALANCED).argmax())
+    by_toll = pd.DataFrame(
+        {"toll": forecast.tolls, "traffic": forecast.traffic[:, 0] / 1e6, "benefit": forecast.benefit[:, 0]}
+    )
+    by_toll["revenue"] = 1e6 * by_toll["toll"] * by_toll["traffic"] / finance.scale
+    links = flow_results.flow_table(road.portfolio.links, road.links, flows[lead])
+    line = road.changes[["project", "geometry"]].head(1)
+    line = line.set_geometry(merged_lines(road.changes.geometry, road.changes["project"]), crs=study.crs)
+    tables = {
+        "by_toll": Table(
+            title="The first year at each toll", columns=info.columns([TOLL, TRAFFIC, REVENUE, BENEFIT]), data=by_toll
+        ),
+        "links": Table(
+            title="Link flows",
+            columns=info.columns(flow_results.FLOW_COLUMNS),
+            data=links[links["time"].notna()].reset_index(drop=True),
+        ),
+        "toll_road": Table(title="Toll road", columns=[PROJECT], data=line.reset_index(drop=True)),
+        **flow_results.unreachable_table(study, road.portfolio.system.trips),
+    }
+    charts = [
+        Chart(
+            title="Revenue in the first year",
+            table="by_toll",
+            x=TOLL,
+            series=[REVENUE, BENEFIT],
+            y_label="Amount a year ({cost})",
+        ),
+        Chart(title="Traffic in the first year", table="by_toll", x=TOLL, series=[TRAFFIC], y_label=TRAFFIC.heading),
+    ]
+    peak, free = by_toll.loc[by_toll["revenue"].idxmax()], by_toll["traffic"].iloc[0]
+    kept = percent(peak["traffic"] / (free or 1))
+    sentence = f"With no toll the road carries {number(free)} million vehicle-km in its first year. " + (
+        "No driver gains by using it."
+        if not free
+        else "Revenue still rises at the highest toll allowed."
+        if peak.name == len(by_toll) - 1
+        else f"Revenue is greatest at a toll near {peak['toll']:.2g}, which keeps {kept} of that traffic."
+    )
+    warnings = flow_results.trip_warnings(road.portfolio.system.trips)
+    if error > TRUSTED_ERROR or road.worst_gap > settings.gap:
+        warnings.append(
+            f"Traffic between the assigned tolls is off by up to {percent(error)}. Lower the highest toll or the "
+            "relative gap."
+        )
+    benefit = (
+        "the value of the time saved on all roads, less the tolls paid"
+        if settings.outside_benefit is None
+        else "as given, whatever the toll"
+    )
+    assumptions = [
+        f"Traffic is assigned at {counted(forecast.tolls.size, 'toll')} in {counted(road.years.size, 'year')}, and "
+        "interpolated. Assigning "
+        f"the listed deals afresh changes their first year's traffic by {percent(error)} of the toll-free traffic at "
+        "most.",
+        f"All drivers value time at {number(settings.value_of_time)} an hour, and a year has "
+        f"{number(settings.annualisation)} "
+        f"modelled hours' traffic. Trips grow by {percent(settings.growth)} a year until year {settings.growth_years}.",
+        f"Operating costs {percent(settings.upkeep)} of the investment a year. The outside benefit is {benefit}.",
+        *(
+            [f"It requires {listed(map(quoted, road.others))}, taken as built, toll-free and paid for by others."]
+            if road.others
+            else []
+        ),
+        *flow_results.road_assumptions(study, settings),
+    ]
+    title = f"Traffic in the first year, at a toll of {number(deals['toll'][lead])}"
+    return result.model_copy(
+        update={
+            "summary": [*result.summary, sentence],
+            "values": result.values | {"traffic_error": float(error)},
+            "tables": result.tables | tables,
+            "maps": [flow_results.flow_map(title, TOLL_ROAD)],
+            "charts": [*result.charts, *map(info.chart, charts)],
+            "warnings": [*result.warnings, *warnings],
+            "assumptions": [*result.assumptions, *assumptions],
+        }
+    )

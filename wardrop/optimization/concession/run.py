@@ -1,0 +1,70 @@
+"""Finds a toll road's deals."""
+
+import time
+
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.result import Result
+from wardrop.network.study import Study
+from wardrop.optimization.concession.finance import Finance, Forecast
+from wardrop.optimization.concession.front import picks, search_front
+from wardrop.optimization.concession.model import ConcessionSettings
+from wardrop.optimization.concession.results import NEAREST, OWN, concession_result
+from wardrop.optimization.concession.road_results import with_toll_road
+from wardrop.optimization.concession.traffic import TollRoad
+from wardrop.optimization.pricing import cost_scale
+from wardrop.progress import Monitor
+from wardrop.wording import counted
+
+
+def run_concession(study: Study, settings: ConcessionSettings, monitor: Monitor) -> Result:
+    start = time.perf_counter()
+    road = TollRoad(study, settings, monitor) if settings.project else None
+    years, most_toll = (
+        max(settings.longest_term, settings.own_term or 0),
+        max(settings.most_toll, settings.own_toll or 0),
+    )
+    table = None if road else _table_forecast(study, years, most_toll)
+    investment = settings.investment or (road.cost if road else 0.0)
+    if not investment:
+        raise InputError("Investment (--investment) is needed: the cost of building the road.")
+    scale, is_guess = cost_scale(settings.cost_scale, study.info.cost_unit, [investment])
+    forecast = road.forecast(years, most_toll, investment, scale) if road else table
+    assert forecast is not None
+    finance = Finance(settings, investment, scale, forecast)
+
+    front, nearest = search_front(finance, monitor)
+    rows = picks(front) if len(front) else {}
+    deals = (
+        front.iloc[list(rows.values())].assign(deal=list(rows)) if rows else nearest.to_frame().T.assign(deal=NEAREST)
+    )
+    if settings.has_proposal:
+        offer = np.array(
+            [[settings.own_equity_share or 0, settings.own_subsidy or 0, settings.own_benefit_share or 0]], float
+        )
+        deals = pd.concat([deals, finance.deals(offer, settings.own_toll, settings.own_term).assign(deal=OWN)])
+    deals = deals.reset_index(drop=True).astype({"term": int})
+    result = concession_result(study.info, finance, front, deals, scale_is_guess=is_guess, was_stopped=monitor.stopped)
+    if road is not None:
+        # Stop has ended the search, and should not also undo it.
+        road.monitor = Monitor() if monitor.stopped else monitor
+        result = with_toll_road(result, road, finance, deals)
+    return result.model_copy(update={"values": result.values | {"seconds": time.perf_counter() - start}})
+
+
+def _table_forecast(study: Study, years: int, most_toll: float) -> Forecast:
+    table = study.table("toll_years")
+    if table.empty:
+        raise InputError(
+            "There is no traffic to go on. Choose a road project as the toll road (--project), or import a table of "
+            "years (--toll-years)."
+        )
+    if len(table) < years:
+        raise InputError(
+            f"The table of the toll road has {counted(len(table), 'year')}, but a term may last {years}. Add years, or "
+            "shorten the longest term (--longest-term) and your own (--own-term)."
+        )
+    traffic, operating, benefit = table[["traffic", "operating_cost", "outside_benefit"]].head(years).to_numpy().T
+    return Forecast(np.array([0.0, most_toll]), np.tile(1e6 * traffic, (2, 1)), np.tile(benefit, (2, 1)), operating)

@@ -1,0 +1,112 @@
+"""A road project's traffic by year and toll, from assignments with the toll in the route cost."""
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from wardrop.assignment.equilibrium import Effort, Equilibrium, NoRouteError
+from wardrop.assignment.gradient_projection import solve_paths
+from wardrop.assignment.kernels.arrays import Floats
+from wardrop.assignment.model import YearSettings
+from wardrop.assignment.road_graph import Links, total_cost
+from wardrop.assignment.threads import thread_count
+from wardrop.assignment.warm_up import load_engine
+from wardrop.errors import InputError
+from wardrop.network.study import Study
+from wardrop.optimization.concession.finance import Forecast
+from wardrop.optimization.concession.model import ConcessionSettings
+from wardrop.optimization.roads.problem import build_portfolio
+from wardrop.progress import Monitor
+from wardrop.wording import listed, number, quoted
+
+MODELLED_YEARS, FIRST_TOLLS, MOST_TOLLS = 4, 5, 33
+# Tolls are added until the curve foretells a new one's traffic to this share of the traffic with no toll.
+CURVE_ERROR = 0.01
+
+
+class TollRoad:
+    """The project is built, with those that it requires, and only its own links are tolled."""
+
+    def __init__(self, study: Study, settings: ConcessionSettings, monitor: Monitor) -> None:
+        names, units = study.candidates("projects"), study.info.units
+        if settings.project not in names:
+            offered = f"Choose from {listed(map(quoted, names), 12)}." if names else "Add one first."
+            raise InputError(f"There is no project {quoted(settings.project)} (--project). {offered}")
+        if not (units.minutes and units.kilometres):
+            raise InputError(
+                "A toll a kilometre needs times in minutes and lengths in kilometres. Import the network again, and "
+                "name its units (--time-unit and --length-unit)."
+            )
+        self.settings, self.monitor = settings, monitor
+        self.portfolio = build_portfolio(study, YearSettings())
+        own = list(self.portfolio.projects["project"]).index(settings.project)
+        self.plan = self.portfolio.problem.rules.with_needs(frozenset([own]))
+        self.others = self.portfolio.names(self.plan - {own})
+        self.cost = float(self.portfolio.projects["cost"].iloc[own])
+        self.without, self.links = self.portfolio.links_with(self.plan - {own}), self.portfolio.links_with(self.plan)
+        self.changes = self.portfolio.changes[self.portfolio.changes["number"] == own]
+        self.tolled_km = np.zeros(self.links.length.size)
+        rows = self.changes["link"].to_numpy()
+        self.tolled_km[rows] = self.links.length[rows] * np.isfinite(self.links.free_flow_time[rows])
+        if not self.tolled_km.any():
+            raise InputError(f"{quoted(settings.project)} has no open link with a length, so there is nothing to toll.")
+        self._last: dict[float, Equilibrium] = {}
+        self.worst_gap = 0.0
+        load_engine(monitor)
+
+    def flow(self, links: Links, toll: float, year: float) -> Floats:
+        settings, system = self.settings, self.portfolio.system
+        curves = links.cost_curves(settings.toll_weight, settings.distance_weight)
+        curves = curves._replace(constant=curves.constant + 60 / settings.value_of_time * toll * self.tolled_km)
+        pairs = system.pairs._replace(trips=settings.growth_in(year) * system.pairs.trips)
+
+        def keep_going(_gap: float) -> bool:
+            self.monitor.step(f"Assigning year {year:g} at a toll of {number(toll)}")
+            return True
+
+        effort = Effort(settings.gap, threads=thread_count(settings.threads), keep_going=keep_going)
+        start = self._last.get(year) or next(iter(self._last.values()), None)
+        try:
+            solved = solve_paths(system.road_graph.graph, pairs, system.road_graph.arc_curves(curves), effort, start)
+        except NoRouteError:
+            raise InputError(
+                f"With {listed(map(quoted, self.portfolio.names(self.plan)))} built, some trips have no route. Leave "
+                "out the closure that cuts them off."
+            ) from None
+        self._last[year], self.worst_gap = solved, max(self.worst_gap, solved.gap)
+        return system.road_graph.link_flow(solved.flow)
+
+    def forecast(self, years: int, most_toll: float, investment: float, scale: float) -> Forecast:
+        settings = self.settings
+        every = settings.building_years + np.arange(1, years + 1)
+        last = max(min(every[-1], settings.growth_years), every[0]) if settings.growth else every[0]
+        self.years = known = np.unique(np.linspace(every[0], last, MODELLED_YEARS).round())
+        before = np.array(
+            [total_cost(self.without.time_curves(), self.flow(self.without, 0.0, year)) for year in known]
+        )
+
+        def measure(toll: float) -> Floats:
+            """Vehicle-km on the road, and vehicle-hours saved on all roads, in each modelled year."""
+            flows = [self.flow(self.links, toll, year) for year in known]
+            after = np.array([total_cost(self.links.time_curves(), flow) for flow in flows])
+            return settings.annualisation * np.array([np.array(flows) @ self.tolled_km, (before - after) / 60])
+
+        points = {toll: measure(toll) for toll in np.linspace(0, most_toll, FIRST_TOLLS).tolist()}
+        doubts = [(np.inf, low, high) for low, high in zip(points, list(points)[1:], strict=False)]
+        while (doubts := sorted(doubts))[-1][0] > CURVE_ERROR and len(points) < MOST_TOLLS:
+            _, low, high = doubts.pop()
+            middle, tolls = (low + high) / 2, sorted(points)
+            foretold = PchipInterpolator(tolls, [points[toll][0] for toll in tolls])(middle)
+            points[middle] = measure(middle)
+            error = float((np.abs(foretold - points[middle][0]) / np.maximum(points[0.0][0], 1)).max())
+            doubts += [(error, low, middle), (error, middle, high)]
+
+        tolls = sorted(points)
+        values = np.array([points[toll] for toll in tolls])
+        values = (
+            PchipInterpolator(known, values, 2)(every.clip(None, last)) if known.size > 1 else values.repeat(years, 2)
+        )
+        traffic, saved = values.transpose(1, 0, 2)
+        benefit = np.maximum(saved * settings.value_of_time - np.array(tolls)[:, None] * traffic, 0) / scale
+        if settings.outside_benefit is not None:
+            benefit = np.full(benefit.shape, settings.outside_benefit)
+        return Forecast(np.array(tolls), traffic, benefit, np.full(years, settings.upkeep * investment))

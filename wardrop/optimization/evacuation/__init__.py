@@ -1,0 +1,1 @@
+"""Evacuation with lane reversal (Zhang, Zhong and Luo, 2019)."""

@@ -1,0 +1,55 @@
+"""Evacuation, described as a model."""
+
+from wardrop.network.evacuation.schema import EVACUATION_SCHEMAS
+from wardrop.network.model import Model, Settings, setting
+from wardrop.optimization.executor import time_limit_setting
+
+
+class EvacuationSettings(Settings):
+    scenario: str | None = setting(None, "Scenario", "The scenario to solve.", blank="the first", names_in="evacuees")
+    hours: float = setting(1.0, "Time to clear", "The period within which all must leave.", unit="h", ge=0.01, le=1000)
+    rescue_lane: bool = setting(False, "Keep a rescue lane", "A direction that gives up lanes keeps at least one.")
+    most_roads: int | None = setting(
+        None,
+        "Most roads reversed",
+        "A road runs from one node to the next. 0 keeps today's lanes.",
+        blank="no limit",
+        ge=0,
+    )
+    multiplier: float | None = setting(
+        None,
+        "Multiplier to plan for",
+        "Reverse no more lanes than this multiple of the vehicles needs, and show that load. 1 is the vehicles given.",
+        blank="the largest",
+        gt=0,
+    )
+    reverse_one_way: bool = setting(
+        True, "Reverse one-way roads", "One-way streets and single carriageways may be turned round.", advanced=True
+    )
+    reversed_capacity: float = setting(
+        1.0,
+        "Reversed lane's capacity",
+        "As a fraction of what the lane carries in its own direction.",
+        advanced=True,
+        ge=0.1,
+        le=1,
+    )
+    lane_capacity: float = setting(
+        1800.0,
+        "Capacity of a lane",
+        "Gives the lanes of links that have only a capacity.",
+        unit="veh/h",
+        advanced=True,
+        gt=0,
+    )
+    time_limit: float = time_limit_setting("the best lane plan so far and its gap", 60)
+
+
+EVACUATE = Model(
+    name="evacuate",
+    title="Evacuation",
+    purpose="Find how many can leave an area in time, which lanes to reverse, and what holds them up.",
+    settings=EvacuationSettings,
+    inputs=("nodes", "links", "zones", *EVACUATION_SCHEMAS),
+    solver="wardrop.optimization.evacuation.run:run_evacuation",
+)

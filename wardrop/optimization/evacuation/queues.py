@@ -1,0 +1,129 @@
+"""The lower level: joint shelter and route choice at user equilibrium, under hard capacities.
+
+It is a convex flow problem with one commodity, solved by a primal-dual interior-point method. The multiplier of an
+arc's capacity is its queuing delay.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import splu
+
+from wardrop.assignment.kernels.arrays import Curves, Floats
+from wardrop.assignment.road_graph import costs_at
+from wardrop.network.connectivity import Ints, reached_from
+from wardrop.optimization.evacuation.network import FlowNetwork
+from wardrop.progress import Monitor
+
+# Behind a bottleneck that is exactly full, any longer queue is an equilibrium too. With capacities larger by this
+# share, only the shortest queues are.
+HEADROOM = 1e-7
+TARGET, MOST_STEPS = 1e-13, 150
+# As a share of the mean time. It keeps traffic from circling on links that take no time.
+LEAST_TIME = 1e-6
+# Flows under this share of all traffic are rounding.
+TRACE = 1e-8
+
+
+@dataclass(frozen=True)
+class Queues:
+    """`to_safety` is each node's least time with delays. `gap` is the relative gap at those times."""
+
+    flow: Floats
+    delay: Floats
+    time: Floats
+    to_safety: Floats
+    gap: float
+
+
+def solve_queues(network: FlowNetwork, capacity: Floats, curves: Curves, monitor: Monitor) -> Queues:
+    total, is_open = network.supply.sum(), capacity > 0
+    reached = reached_from(
+        np.flatnonzero(network.supply), network.tail[is_open], network.head[is_open], network.supply.size
+    )
+    arcs = np.flatnonzero(is_open & reached[network.tail] & network.can_leave(capacity)[network.head])
+    arcs = arcs[network.tail[arcs] != network.head[arcs]]
+    unit = curves.constant[arcs].mean() or 1.0
+    scaled = Curves(
+        np.maximum(curves.constant[arcs] / unit, LEAST_TIME),
+        curves.coefficient[arcs] * total ** curves.power[arcs] / unit,
+        curves.power[arcs],
+    )
+    limit = np.minimum(capacity[arcs] / total * (1 + HEADROOM), 2.0)
+    nodes = np.unique(network.tail[arcs])
+    rows = _incidence(network.tail[arcs], network.head[arcs], network.supply.size)[nodes]
+    share, queue = _interior_point(rows, network.supply[nodes] / total, limit, scaled, monitor)
+
+    flow, delay = np.zeros(capacity.size), np.zeros(capacity.size)
+    flow[arcs] = np.minimum(total * share * (share > TRACE), capacity[arcs])
+    delay[arcs] = unit * queue * (queue > 1e-6) * (share > limit * (1 - 1e-4))
+    time = np.where(is_open, costs_at(curves, flow), np.inf)
+    to_safety = _times_to_sink(network, time + delay)
+    spent = flow[arcs] @ (time + delay)[arcs]
+    least = network.supply[nodes] @ to_safety[nodes]
+    return Queues(flow, delay, time, to_safety, float(abs(spent - least) / spent) if spent else 0.0)
+
+
+def _incidence(tail: Ints, head: Ints, node_count: int) -> sparse.csr_array:
+    arcs = np.tile(np.arange(tail.size), 2)
+    return sparse.csr_array((np.repeat([1.0, -1.0], tail.size), (np.append(tail, head), arcs)), (node_count, tail.size))
+
+
+def _interior_point(
+    rows: sparse.csr_array, supply: Floats, limit: Floats, curves: Curves, monitor: Monitor
+) -> tuple[Floats, Floats]:
+    """Mehrotra's predictor and corrector. `room` is below the limit, and `detour` is an arc's cost over the best."""
+    flow = np.minimum(limit / 2, 0.05)
+    room, potential = limit - flow, np.zeros(supply.size)
+    detour, queue = 1 / flow, 1 / room
+    best = np.inf, flow, queue
+    for number in range(MOST_STEPS):
+        cost = costs_at(curves, flow)
+        unbalanced, off_cost = supply - rows @ flow, cost + queue - detour - rows.T @ potential
+        slack = flow @ detour + room @ queue
+        error = max(np.abs(unbalanced).sum() / 100, (slack + np.abs(off_cost) @ flow / 100) / (flow @ cost))
+        best = min(best, (error, flow, queue), key=lambda one: one[0])
+        monitor.step(f"Choosing routes and shelters, step {number + 1}: error {error:.0e}")
+        # Rounding takes over at some point, and nothing is gained after it.
+        if error < TARGET or slack < 1e-3 * TARGET * (flow @ cost):
+            break
+        slope = curves.coefficient * curves.power * flow ** (curves.power - 1)
+        ease = 1 / (slope + detour / flow + queue / room + 1e-7)
+        laplacian = (rows * ease) @ rows.T
+        laplacian.setdiag(laplacian.diagonal() * (1 + 1e-15))
+        factors = splu(laplacian.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+        aim_low = aim_high = np.zeros(flow.size)
+        for is_corrector in (False, True):
+            pull = aim_low / flow - detour - aim_high / room + queue - off_cost
+            d_potential, d_flow = np.zeros(supply.size), ease * pull
+            for _ in range(2):
+                part = factors.solve(unbalanced - rows @ d_flow)
+                d_potential, d_flow = d_potential + part, d_flow + ease * (rows.T @ part)
+            d_detour, d_queue = (aim_low - detour * d_flow) / flow - detour, (aim_high + queue * d_flow) / room - queue
+            step = min(map(_longest_step, (flow, room, detour, queue), (d_flow, -d_flow, d_detour, d_queue)))
+            if not is_corrector:
+                left = (flow + step * d_flow) @ (detour + step * d_detour) + (room - step * d_flow) @ (
+                    queue + step * d_queue
+                )
+                centre = max((left / slack) ** 3, 1e-3) * slack / (2 * flow.size)
+                aim_low, aim_high = centre - step * d_flow * d_detour, centre + step * d_flow * d_queue
+        flow, room, potential = flow + step * d_flow, room - step * d_flow, potential + step * d_potential
+        detour, queue = detour + step * d_detour, queue + step * d_queue
+    return best[1], best[2]
+
+
+def _longest_step(values: Floats, change: Floats) -> float:
+    """Up to 1, and keeping every value above zero."""
+    return float(0.995 / max((-change / values).max(), 0.995))
+
+
+def _times_to_sink(network: FlowNetwork, cost: Floats) -> Floats:
+    order = np.argsort(cost, kind="stable")
+    order = order[np.isfinite(cost[order])]
+    # Of parallel arcs the matrix would hold the sum, so only the cheapest goes in.
+    arcs = order[np.unique(network.head[order] * network.supply.size + network.tail[order], return_index=True)[1]]
+    graph = sparse.csr_array((cost[arcs], (network.head[arcs], network.tail[arcs])), (network.supply.size,) * 2)
+    return np.asarray(dijkstra(graph, indices=network.sink))

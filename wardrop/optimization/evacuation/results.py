@@ -1,0 +1,255 @@
+"""An evacuation in words and figures."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from wardrop.network.evacuation.origins import NO_DATA
+from wardrop.network.result import Figure, Result, Table
+from wardrop.optimization.evacuation.lanes import TIE
+from wardrop.optimization.evacuation.outcome import Loading, Outcome
+from wardrop.optimization.evacuation.scenario import Scenario
+from wardrop.optimization.evacuation.tables import SHELTER_LOADS, evacuation_maps, evacuation_tables
+from wardrop.wording import counted, listed, number, percent, quoted, rounded
+
+TRUSTED_GAP = 1e-4
+
+
+def evacuation_result(outcome: Outcome) -> Result:
+    scenario, plan, last = outcome.scenario, outcome.plan, outcome.loadings[-1]
+    tables, lanes, roads = evacuation_tables(outcome), int(plan.lanes.sum()), int(np.count_nonzero(plan.lanes))
+    limiting_roads, limiting_shelters = _limits(scenario, last)
+    is_proven = plan.multiplier_bound <= plan.multiplier and plan.lane_bound >= lanes
+    shelters = _records(tables, "shelters", "shelter", "capacity", "load", "delay")[: len(scenario.shelters)]
+    return Result(
+        title=f"Evacuation ({scenario.name})",
+        summary=[_how_many(outcome), *_what_to_do(outcome, tables), _what_limits(outcome), *_how_long(outcome)],
+        values={
+            "scenario": scenario.name,
+            "multiplier": plan.multiplier,
+            "multiplier_today": outcome.today,
+            "multiplier_bound": plan.multiplier_bound,
+            "multiplier_loaded": last.multiplier,
+            "lanes_reversed": lanes,
+            "lanes_bound": plan.lane_bound,
+            "proven_optimal": is_proven,
+            "reversals": _records(tables, "reversals", "from_node", "to_node", "name", "lanes_reversed", "lanes"),
+            "shelters": shelters,
+            "bottleneck": {"roads": limiting_roads, "shelters": limiting_shelters},
+            "vehicles": scenario.vehicles,
+            "stranded": _stranded(scenario).to_dict(),
+            "clearing_time": 60 * last.clearing_hours if np.isfinite(last.clearing_hours) else None,
+            "relative_gap": last.queues.gap if last.queues else 0.0,
+            "seconds": outcome.seconds,
+        },
+        figures=[
+            Figure(label="To leave", value=scenario.origins["vehicles"].sum(), unit=f"vehicles in {_period(scenario)}"),
+            Figure(label="Lanes to reverse", value=lanes, unit=f"on {counted(roads, 'road')}" if roads else ""),
+            Figure(label="Today's lanes carry", value=_down(outcome.today), unit="times the vehicles", digits=2),
+            Figure(label="With reversal, up to", value=_down(plan.multiplier), unit="times the vehicles", digits=2),
+        ],
+        tables=tables,
+        maps=evacuation_maps(outcome, tables),
+        charts=[SHELTER_LOADS],
+        warnings=_warnings(outcome),
+        assumptions=_assumptions(scenario),
+    )
+
+
+def _records(tables: dict[str, Table], name: str, *columns: str) -> list[dict]:
+    if name not in tables:
+        return []
+    rows = pd.DataFrame(tables[name].data[list(columns)]).astype(object)
+    return list(rows.where(rows.notna(), None).to_dict("records"))
+
+
+def _down(multiplier: float, digits: int = 2) -> float:
+    """0.996 must not read as 1.00, which would say that all can leave."""
+    return float(np.floor(multiplier * 10**digits + 1e-6) / 10**digits)
+
+
+def _period(scenario: Scenario) -> str:
+    return _duration(scenario.settings.hours)
+
+
+def _duration(hours: float) -> str:
+    return counted(round(hours, 1), "hour") if hours >= 1.5 or hours == 1 else counted(round(60 * hours), "minute")
+
+
+def _carries(multiplier: float) -> str:
+    if 1 - TIE <= multiplier < 1.01:
+        return "all can just leave"
+    if multiplier >= 1:
+        return f"all can leave, and the network could carry {_down(multiplier):.2f} times as many"
+    return f"only {percent(_down(multiplier, 3))} of each origin's vehicles can leave in time"
+
+
+def _how_many(outcome: Outcome) -> str:
+    scenario, best = outcome.scenario, outcome.plan.multiplier
+    who = "vehicles with a way out" if len(_stranded(scenario)) else "vehicles"
+    today = _carries(outcome.today) if outcome.today else "some have no way out"
+    text = f"{rounded(scenario.vehicles)} {who} are to leave within {_period(scenario)}. With today's lanes, {today}."
+    if scenario.settings.most_roads == 0:
+        return text
+    if best > outcome.today * (1 + TIE):
+        return f"{text} With lane reversal, {_carries(best)}."
+    return (
+        f"{text} {'Reversing lanes' if outcome.plan.multiplier_bound <= best else 'The best lane plan found'} does "
+        "not raise that."
+    )
+
+
+def _what_to_do(outcome: Outcome, tables: dict[str, Table]) -> list[str]:
+    plan, wanted = outcome.plan, outcome.scenario.settings.multiplier
+    times = "" if wanted == 1 else f"{number(plan.carried)} times "
+    aim = f"To carry {times}these vehicles, " if wanted and wanted < plan.multiplier else ""
+    if "reversals" not in tables:
+        return [f"{aim}no lane needs to be reversed."] if aim else []
+    rows, lanes = tables["reversals"].data, int(plan.lanes.sum())
+    streets = rows[rows["name"] != ""].groupby("name")["length"].sum().sort_values(ascending=False).index
+    proof = "No plan does it with fewer." if plan.lane_bound >= lanes else f"At least {plan.lane_bound:,} are needed."
+    return [
+        f"{aim}{'reverse' if aim else 'Reverse'} {counted(lanes, 'lane')} on {counted(len(rows), 'road')}"
+        + (f", along {listed(streets, 4)}" if len(streets) else "")
+        + f". {proof}"
+    ]
+
+
+def _limits(scenario: Scenario, loading: Loading) -> tuple[list[str], list[str]]:
+    """The roads and the shelters of the bottleneck, by name."""
+    cut, count = scenario.network.leaving(loading.behind) & (loading.capacity > 0), len(scenario.roads)
+    roads = scenario.roads.assign(capacity=loading.capacity[:count])[cut[:count]]
+    roads = roads.sort_values("capacity", ascending=False, kind="stable")
+    names = roads["name"].mask(roads["name"] == "", "road " + roads["from_node"] + "-" + roads["to_node"])
+    return list(names.unique()), list(scenario.shelters["shelter"][cut[count:]])
+
+
+def _what_limits(outcome: Outcome) -> str:
+    scenario, last = outcome.scenario, outcome.loadings[-1]
+    roads, shelters = _limits(scenario, last)
+    held = scenario.origins_behind(last.behind)
+    behind = scenario.settings.hours * scenario.network.supply[last.behind[: scenario.network.supply.size]].sum()
+    whose = (
+        "all the vehicles"
+        if behind >= scenario.vehicles * (1 - TIE)
+        else f"{rounded(behind)} vehicles from {listed(held, 3)}"
+    )
+    if not roads and not shelters:
+        return f"No open road leads out of {listed(held, 4)}."
+    if not roads:
+        text = f"Shelters are the limit, not roads: {listed(shelters)} must hold {whose}. Only more room would help."
+    else:
+        full = f", once {listed(shelters, 4)} {'is' if len(shelters) == 1 else 'are'} full" if shelters else ""
+        text = (
+            f"{'Roads and shelters' if shelters else 'Roads'} are the limit: {whose} depend on "
+            f"{listed(roads, 5)}{full}."
+        )
+        network, count = scenario.network, len(scenario.roads)
+        gates = network.head[:count][(network.leaving(last.behind) & (last.capacity > 0))[:count]]
+        if (reached := scenario.shelters["shelter"][scenario.shelters["node"].isin(gates)]).size:
+            text += f" That includes the way into {listed(reached, 4)}, where a second entrance would help."
+    if outcome.plan.multiplier < outcome.ceiling * (1 - TIE):
+        text += f" With no limit on the roads reversed, the multiplier would be {_down(outcome.ceiling):.2f}."
+    return text
+
+
+def _how_long(outcome: Outcome) -> list[str]:
+    first, last, scenario = outcome.loadings[0], outcome.loadings[-1], outcome.scenario
+    sentences = []
+    if (
+        last.multiplier < 1 - TIE
+        and last.most_out > 1.005 * last.multiplier * scenario.vehicles
+        and not scenario.settings.multiplier
+    ):
+        sentences.append(
+            f"If the other origins need not wait for those, {rounded(last.most_out)} vehicles can leave in time."
+        )
+    if np.isfinite(last.clearing_hours):
+        is_slower = len(outcome.loadings) > 1 and _duration(min(first.clearing_hours, 1e9)) != _duration(
+            last.clearing_hours
+        )
+        before = (
+            f", against {_duration(first.clearing_hours)} with today's"
+            if is_slower and np.isfinite(first.clearing_hours)
+            else ""
+        )
+        sentences.append(
+            f"On these lanes it takes at least {_duration(last.clearing_hours)} for all to get away{before}."
+        )
+    elif last.multiplier:
+        sentences.append("However long it takes, the shelters within reach cannot hold them all.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def _stranded(scenario: Scenario) -> pd.Series:
+    starts = scenario.starts[scenario.starts["stranded"] & (scenario.starts["vehicles"] > 0)]
+    names = scenario.origins["origin"].to_numpy()[starts["origin"]]
+    return starts["vehicles"].groupby(names).sum().sort_values(ascending=False)
+
+
+def _warnings(outcome: Outcome) -> list[str]:
+    scenario, plan, warnings = outcome.scenario, outcome.plan, []
+    if len(stranded := _stranded(scenario)):
+        named = listed(f"{quoted(name)} ({rounded(count)})" for name, count in stranded.items())
+        warnings.append(
+            f"{rounded(stranded.sum())} vehicles have no way out to any shelter: {named}. They are left out of the "
+            "multiplier, and need rescue or an open road."
+        )
+    if plan.multiplier_bound > plan.multiplier:
+        warnings.append(
+            f"The time limit ended the search. A better choice of roads might reach {plan.multiplier_bound:.3f}, "
+            f"against {plan.multiplier:.3f}."
+        )
+    if plan.lane_bound < plan.lanes.sum():
+        warnings.append(
+            "The time limit ended the search. The plan works, but up to "
+            f"{counted(plan.lanes.sum() - plan.lane_bound, 'lane')} "
+            "fewer might do."
+        )
+    if (wanted := scenario.settings.multiplier) and wanted > plan.multiplier * (1 + TIE):
+        warnings.append(f"{number(wanted)} times the vehicles do not fit, so the plan is for the most that do.")
+    for loading in outcome.loadings:
+        if loading.queues and loading.queues.gap > TRUSTED_GAP:
+            warnings.append(
+                f"{loading.name}: flows and delays are inexact, with a relative gap of {loading.queues.gap:.1e}."
+            )
+    origins, shelters = scenario.origins, scenario.shelters
+    if (guessed := origins["origin"][origins["estimate"] == NO_DATA]).size:
+        warnings.append(f"The vehicles of {listed(map(quoted, guessed))} are a placeholder. Type the real number.")
+    is_inside = shelters["node"].isin(scenario.starts["node"]) | shapely.intersects(
+        origins.union_all(), shelters.geometry
+    )
+    if is_inside.any():
+        warnings.append(
+            f"{listed(map(quoted, shelters['shelter'][is_inside]))}: a shelter inside the area to clear. Check that "
+            "it is safe."
+        )
+    return warnings
+
+
+def _assumptions(scenario: Scenario) -> list[str]:
+    settings, origins, roads = scenario.settings, scenario.origins, scenario.roads
+    notes = [
+        f"Vehicles leave at a steady rate over {_period(scenario)}, and every origin's are multiplied alike. No other "
+        "traffic is on the roads.",
+        "No link or shelter takes more than its capacity. Each driver takes the shelter and route with the least time, "
+        "queuing included. Junction conflicts and queues that block other links are not modelled.",
+        f"A reversed lane carries {percent(settings.reversed_capacity)} of what it does in its own direction. A road "
+        "is the stretch from one node to the next, so a long street counts as several.",
+    ]
+    if len(scenario.starts) > len(origins):
+        notes.append(
+            "An area's vehicles start evenly from its street nodes. Shelters stand at their nearest street node."
+        )
+    for basis, rows in origins[~origins["estimate"].isin(["", NO_DATA])].groupby("estimate"):
+        notes.append(f"The vehicles of {counted(len(rows), 'origin')} are estimated from {basis}.")
+    if estimated := int(roads["lanes_estimated"].sum()):
+        notes.append(
+            f"{counted(estimated, 'link')} with no lane count got one lane for each {number(settings.lane_capacity)} "
+            "veh/h."
+        )
+    if (open_ended := scenario.shelters["shelter"][scenario.shelters["capacity"].isna()]).size:
+        notes.append(f"With no capacity given, any number can go to {listed(map(quoted, open_ended))}.")
+    if closed := int(roads["is_closed"].sum()):
+        notes.append(f"{counted(closed, 'link')} (one a direction) cannot be used.")
+    return notes

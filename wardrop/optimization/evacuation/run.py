@@ -1,0 +1,69 @@
+"""Solves an evacuation scenario."""
+
+import time
+
+import numpy as np
+
+from wardrop.assignment.kernels.arrays import Flags, Floats
+from wardrop.errors import InputError
+from wardrop.network.connectivity import Ints
+from wardrop.network.result import Result
+from wardrop.network.study import Study
+from wardrop.optimization.evacuation.lanes import TIE, LaneSearch
+from wardrop.optimization.evacuation.model import EvacuationSettings
+from wardrop.optimization.evacuation.network import FlowNetwork, MaxFlow, clearing_factor, largest_multiplier
+from wardrop.optimization.evacuation.outcome import Loading, Outcome
+from wardrop.optimization.evacuation.queues import solve_queues
+from wardrop.optimization.evacuation.results import evacuation_result
+from wardrop.optimization.evacuation.scenario import Scenario, build_scenario
+from wardrop.progress import Deadline, Monitor
+
+TODAY, REVERSED = "Today's lanes", "With lane reversal"
+
+
+def run_evacuation(study: Study, settings: EvacuationSettings, monitor: Monitor) -> Result:
+    start = time.perf_counter()
+    monitor.step("Preparing the network")
+    scenario = build_scenario(study, settings)
+    network = scenario.network
+    today = largest_multiplier(network, network.capacity)[0]
+    monitor.step("Finding the most that lane reversal can carry")
+    widest = network.widened(network.spare * (settings.most_roads != 0))
+    ceiling = largest_multiplier(network, widest)[0]
+    if np.isinf(ceiling):
+        raise InputError("Nothing limits this evacuation: all start at a shelter with no capacity. Move the shelters.")
+    search = LaneSearch(network, settings.most_roads, Deadline(monitor, settings.time_limit), monitor)
+    plan = search.solve(today, ceiling, settings.multiplier)
+    loadings = [_loading(scenario, TODAY, 0 * plan.lanes, today, network.capacity, monitor)]
+    if plan.lanes.any():
+        # Where no more lanes could help, the true limit is that of the network with every lane reversed.
+        limiting = widest if plan.carried >= ceiling * (1 - TIE) else network.widened(plan.lanes)
+        loadings.append(_loading(scenario, REVERSED, plan.lanes, plan.carried, limiting, monitor))
+    return evacuation_result(Outcome(scenario, today, ceiling, plan, loadings, time.perf_counter() - start))
+
+
+def _loading(scenario: Scenario, name: str, lanes: Ints, most: float, limiting: Floats, monitor: Monitor) -> Loading:
+    network = scenario.network
+    multiplier, capacity = min(most, scenario.settings.multiplier or most), network.with_lanes(lanes)
+    queues = (
+        solve_queues(network.scaled(multiplier), capacity, scenario.curves(capacity), monitor) if multiplier else None
+    )
+    hours = scenario.settings.hours
+    return Loading(
+        name,
+        lanes,
+        capacity,
+        multiplier,
+        queues,
+        _bottleneck(network, limiting),
+        hours * clearing_factor(network, capacity),
+        min(hours * MaxFlow(network, capacity).value, scenario.vehicles),
+    )
+
+
+def _bottleneck(network: FlowNetwork, capacity: Floats) -> Flags:
+    """The nodes behind every cut that gives the multiplier, where several tie."""
+    multiplier, side = largest_multiplier(network, capacity)
+    if multiplier == 0 or (flow := MaxFlow(network.scaled(multiplier * (1 + 1e-4)), capacity)).fits:
+        return side
+    return flow.near_side()

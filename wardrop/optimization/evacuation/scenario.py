@@ -1,0 +1,225 @@
+"""From a scenario's tables to a flow network."""
+
+from dataclasses import dataclass, replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from wardrop.assignment.kernels.arrays import Curves, Flags, Floats
+from wardrop.assignment.road_graph import Links
+from wardrop.errors import InputError
+from wardrop.network.connectivity import Ints, largest_component
+from wardrop.network.evacuation.edits import scenario_rows, scenarios
+from wardrop.network.evacuation.schema import CLOSED
+from wardrop.network.geometry import length_km, point_array, straight_lines
+from wardrop.network.project_edits import other_directions
+from wardrop.network.road_classes import NO_ACCESS, class_keys, default_road_classes
+from wardrop.network.schema import CONNECTOR
+from wardrop.network.study import Study
+from wardrop.network.trips import link_nodes, zone_nodes
+from wardrop.network.validation import positions
+from wardrop.optimization.evacuation.model import EvacuationSettings
+from wardrop.optimization.evacuation.network import FlowNetwork
+from wardrop.wording import listed, quoted
+
+FURTHEST_KM = 2.0
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The network's arcs are the study's links, then one against each one-way road, then the shelters.
+
+    `roads` has a row for each arc but the shelters. `starts` has the "vehicles" of each "origin" row at each "node",
+    and whether they are "stranded", which leaves them out of the network's supply.
+    """
+
+    name: str
+    study: Study
+    settings: EvacuationSettings
+    origins: gpd.GeoDataFrame
+    shelters: gpd.GeoDataFrame
+    starts: pd.DataFrame
+    roads: gpd.GeoDataFrame
+    network: FlowNetwork
+
+    @property
+    def vehicles(self) -> float:
+        """Those that have a way out."""
+        return float(self.starts["vehicles"][~self.starts["stranded"]].sum())
+
+    def curves(self, capacity: Floats) -> Curves:
+        roads, count = self.roads, len(self.roads)
+        values = {name: roads[name].to_numpy(float) for name in ("free_flow_time", "alpha", "beta", "length", "toll")}
+        room = np.where(capacity[:count] > 0, capacity[:count], 1.0)
+        time = Links(self.network.tail[:count], self.network.head[:count], capacity=room, **values).time_curves()
+        flat = np.zeros(len(self.shelters))
+        return Curves(
+            np.append(time.constant, flat), np.append(time.coefficient, flat), np.append(time.power, flat + 1)
+        )
+
+    def origins_behind(self, side: Flags) -> list[str]:
+        """The largest first."""
+        behind = self.starts[side[self.starts["node"]] & ~self.starts["stranded"] & (self.starts["vehicles"] > 0)]
+        rows = behind.groupby("origin")["vehicles"].sum().sort_values(ascending=False, kind="stable").index
+        return list(self.origins["origin"].iloc[rows])
+
+
+def build_scenario(study: Study, settings: EvacuationSettings) -> Scenario:
+    name = _chosen(study, settings.scenario)
+    origins, shelters, rules = (
+        scenario_rows(study, table, name).reset_index(drop=True) for table in ("evacuees", "shelters", "road_rules")
+    )
+    if not origins["vehicles"].any():
+        raise InputError(
+            f"{quoted(name)} has nobody to evacuate. Draw an area, pick zones, or import them (--evacuees)."
+        )
+    if shelters.empty:
+        raise InputError(f"{quoted(name)} has no shelter. Click some on the map, or import them (--shelters).")
+    roads, street = _roads(study, rules, settings), _street_nodes(study)
+    shelters["node"] = _nodes_of(shelters, "shelter", study, street)
+    starts = _starts(origins, study, street)
+    network = _network(study, roads, shelters, starts, settings)
+    starts["stranded"] = ~network.can_leave(network.widened(network.spare * (settings.most_roads != 0)))[starts["node"]]
+    leaving = starts["vehicles"] * ~starts["stranded"] / settings.hours
+    network = replace(network, supply=np.bincount(starts["node"], leaving, network.supply.size).astype(float))
+    if not leaving.any():
+        raise InputError(
+            f"No shelter can be reached from {listed(map(quoted, origins['origin']))}. Open a closed road, or move or "
+            "enlarge a shelter."
+        )
+    return Scenario(name, study, settings, origins, shelters, starts, roads, network)
+
+
+def _chosen(study: Study, wanted: str | None) -> str:
+    """A name's last word will do, where only one has it: 2 for "Case 2"."""
+    names = scenarios(study)
+    if not names:
+        raise InputError(
+            "The study has no evacuation. Draw an area and click shelters on the map, or import them (--evacuees and "
+            "--shelters)."
+        )
+    if wanted is None or wanted in names:
+        return wanted or names[0]
+    like = [name for name in names if f" {name.casefold()}".endswith(f" {wanted.casefold()}")]
+    if len(like) != 1:
+        raise InputError(
+            f"There is no scenario {quoted(wanted)} (--scenario). Choose from {listed(map(quoted, names), 20)}."
+        )
+    return like[0]
+
+
+def _roads(study: Study, rules: pd.DataFrame, settings: EvacuationSettings) -> gpd.GeoDataFrame:
+    links = study.links[
+        [
+            "link_id",
+            "name",
+            "from_node",
+            "to_node",
+            "road_class",
+            "length",
+            "free_flow_time",
+            "capacity",
+            "lanes",
+            "alpha",
+            "beta",
+            "toll",
+            "geometry",
+        ]
+    ]
+    is_road = (links["road_class"] != CONNECTOR) & np.isfinite(links["capacity"])
+    links["lanes_estimated"] = is_road & ~(links["lanes"] > 0)
+    links["lanes"] = links["lanes"].mask(
+        links["lanes_estimated"], (links["capacity"] / settings.lane_capacity).round().clip(1)
+    )
+    links["is_closed"] = links["link_id"].isin(rules["link_id"][rules["rule"] == CLOSED])
+    rows, back = np.arange(len(links)), other_directions(links)
+    back = np.where((back >= 0) & (back[back] == rows), back, -1)
+    is_free = (is_road & ~links["link_id"].isin(rules["link_id"]) & (links["from_node"] != links["to_node"])).to_numpy()
+    # A rule holds for the whole road, except that a closed direction leaves the other to be turned round.
+    is_alone = (back < 0) | links["is_closed"].to_numpy()[back]
+    links["can_give"] = is_free & np.where(is_alone, settings.reverse_one_way, is_free[back])
+    turned = np.flatnonzero(is_alone & links["can_give"])
+    links["opposite"] = np.where(is_alone | links["is_closed"], -1, back)
+    links.loc[turned, "opposite"] = len(links) + np.arange(turned.size)
+    against = links.iloc[turned].rename(columns={"from_node": "to_node", "to_node": "from_node"})
+    against = against.assign(
+        link_id="", capacity=0.0, lanes=0.0, lanes_estimated=False, can_give=False, opposite=turned
+    )
+    return pd.concat([links, against.set_geometry(against.geometry.reverse())], ignore_index=True)
+
+
+def _network(
+    study: Study, roads: pd.DataFrame, shelters: pd.DataFrame, starts: pd.DataFrame, settings: EvacuationSettings
+) -> FlowNetwork:
+    sink, (tail, head) = len(study.nodes), link_nodes(study, roads)
+    # A zone that is closed to through traffic may only be left if it is an origin, or entered if it is a shelter.
+    zones = zone_nodes(study)[~study.zones["through_traffic"].to_numpy()]
+    is_barred = np.isin(head, np.setdiff1d(zones, shelters["node"])) | np.isin(
+        tail, np.setdiff1d(zones, starts["node"])
+    )
+    is_barred |= roads["is_closed"].to_numpy()
+    opposite = roads["opposite"].to_numpy(np.int64)
+    giver = roads.iloc[opposite]
+    spare = np.floor(giver["lanes"].fillna(0).to_numpy() - settings.rescue_lane + 1e-9).clip(0)
+    spare = (spare * (giver["can_give"].to_numpy() & (opposite >= 0) & ~is_barred)).astype(np.int64)
+    loss = np.where(spare > 0, giver["capacity"] / giver["lanes"], 0.0)
+    none = np.zeros(len(shelters), np.int64)
+    return FlowNetwork(
+        tail=np.append(tail, shelters["node"]),
+        head=np.append(head, none + sink),
+        capacity=np.append(
+            np.where(is_barred, 0.0, roads["capacity"]), shelters["capacity"].fillna(np.inf) / settings.hours
+        ),
+        supply=np.zeros(sink + 1),
+        opposite=np.append(opposite, none - 1),
+        spare=np.append(spare, none),
+        gain=np.append(loss * settings.reversed_capacity, none),
+        loss=np.append(loss, none),
+    )
+
+
+def _street_nodes(study: Study) -> Ints:
+    """Where people can join the roads: not on a motorway, or on a stub that the edge of the map cut off."""
+    (tail, head), kinds = link_nodes(study), class_keys(study.links["road_class"], default_road_classes())
+    is_road, is_street = (kinds != CONNECTOR).to_numpy(), ~kinds.isin([CONNECTOR, *NO_ACCESS]).to_numpy()
+    joined = largest_component(tail[is_road], head[is_road], len(study.nodes), both_ways=True)
+    nodes = np.union1d(tail[is_street], head[is_street]) if is_street.any() else np.union1d(tail, head)
+    return nodes[joined[nodes]] if joined[nodes].mean() > 0.5 else nodes
+
+
+def _nodes_of(rows: gpd.GeoDataFrame, key: str, study: Study, street: Ints) -> Ints:
+    """The node that a row names, or else the street node nearest to it."""
+    nodes = positions(study.nodes["node_id"], rows["node_id"])
+    loose = np.flatnonzero(nodes < 0)
+    places, points = (
+        point_array(rows.geometry.iloc[loose].representative_point()),
+        point_array(study.nodes.geometry)[street],
+    )
+    for row, place in zip(loose, places, strict=True):
+        squeeze = np.cos(np.radians(place[1])) if study.crs is not None and study.crs.is_geographic else 1.0
+        nearest = np.nanargmin(np.hypot(*((points - place) * [squeeze, 1]).T))
+        nodes[row] = street[nearest]
+        if (
+            study.crs is not None
+            and (km := length_km(straight_lines(place[None], points[[nearest]]), study.crs)[0]) > FURTHEST_KM
+        ):
+            raise InputError(
+                f"The {key} {quoted(rows[key].iloc[row])} is {km:,.1f} km from the nearest street. Move it onto the "
+                "network. For a place beyond the map, use the last node on the way there."
+            )
+    return nodes
+
+
+def _starts(origins: gpd.GeoDataFrame, study: Study, street: Ints) -> pd.DataFrame:
+    """An area's vehicles are shared evenly among its street nodes."""
+    shapes = origins.geometry.to_numpy()
+    areas = np.where((origins["node_id"] == "") & (shapely.get_dimensions(shapes) == 2), shapes, None)
+    row, found = shapely.STRtree(study.nodes.geometry.to_numpy()[street]).query(areas, "intersects")
+    single = np.setdiff1d(np.arange(len(origins)), row)
+    nodes = np.append(street[found], _nodes_of(origins.iloc[single], "origin", study, street))
+    row = np.append(row, single)
+    return pd.DataFrame(
+        {"origin": row, "node": nodes, "vehicles": origins["vehicles"].to_numpy()[row] / np.bincount(row)[row]}
+    )
