@@ -8,7 +8,7 @@ from wardrop.progress import Monitor, Progress
 from wardrop.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from wardrop.api import export, import_study, run
+    from wardrop.api import edit, export, import_study, run
     from wardrop.examples.catalogue import example_study
     from wardrop.network.result import Result
     from wardrop.network.study import Study
@@ -23,6 +23,7 @@ __all__ = [
     "Study",
     "WardropError",
     "__version__",
+    "edit",
     "example_study",
     "export",
     "import_study",
@@ -35,6 +36,7 @@ __all__ = [
 _HOMES = {
     "Result": "network.result",
     "Study": "network.study",
+    "edit": "api",
     "example_study": "examples.catalogue",
     "export": "api",
     "import_study": "api",

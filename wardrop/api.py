@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from wardrop.editing import EditOptions, checked_run_name, edit_study
 from wardrop.errors import InputError
 from wardrop.network.model import parse_settings
 from wardrop.network.readers.options import ImportOptions
@@ -11,7 +12,7 @@ from wardrop.network.result import Result
 from wardrop.network.study import Study
 from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
-from wardrop.reporting.export import INPUTS, ExportOptions, export_study
+from wardrop.reporting.export import ExportOptions, export_study
 from wardrop.wording import listed, quoted
 
 
@@ -35,15 +36,15 @@ def run(study: Study, model: str, *, name: str = "", monitor: Monitor | None = N
     """
     if model not in MODELS:
         raise InputError(f"There is no model {quoted(model)}. Choose from {listed(MODELS, 30)}.")
-    check_run_name(name)
-    return MODELS[model].run(study, settings, monitor).model_copy(update={"name": name.strip()})
+    name = checked_run_name(name)
+    return MODELS[model].run(study, settings, monitor).model_copy(update={"name": name})
+
+
+def edit(study: Study, **options: Any) -> Study:
+    """The study with links, values, details or runs changed. The options are the flags of `wardrop edit`."""
+    return edit_study(study, parse_settings(EditOptions, options))
 
 
 def export(study: Study, path: str | os.PathLike[str], *, monitor: Monitor | None = None, **options: Any) -> list[Path]:
     """Write a report, map or table, by the file's ending. The options are the flags of `wardrop export`."""
     return export_study(study, Path(path), parse_settings(ExportOptions, options), monitor or Monitor())
-
-
-def check_run_name(name: str) -> None:
-    if name.strip() in (*MODELS, INPUTS):
-        raise InputError(f"{quoted(name)} stands for a model's latest run or the study's data. Choose another name.")

@@ -1,13 +1,17 @@
 """Writing a file all or nothing."""
 
+import glob
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wardrop.errors import WardropError
+
+ABANDONED_SECONDS = 3600
 
 
 @contextmanager
@@ -16,7 +20,9 @@ def atomic_write(path: Path, failures: tuple[type[Exception], ...] = ()) -> Iter
     target = path.resolve()
     if not target.parent.is_dir():
         raise WardropError(f"{path}: the folder {path.parent} does not exist. Create it or choose another.")
-    temporary = target.with_name(f".{target.stem[:60]}.{uuid.uuid4().hex[:8]}{target.suffix}")
+    stem = f".{target.stem[:60]}.wardrop-"
+    temporary = target.with_name(f"{stem}{uuid.uuid4().hex[:8]}{target.suffix}")
+    _remove_abandoned(target.parent, stem)
     expected: tuple[type[Exception], ...] = (OSError, *failures)
     try:
         if target.exists() and not os.access(target, os.W_OK):
@@ -37,3 +43,11 @@ def atomic_write(path: Path, failures: tuple[type[Exception], ...] = ()) -> Iter
         for leftover in (temporary, Path(f"{temporary}-journal")):
             with suppress(OSError):
                 leftover.unlink()
+
+
+def _remove_abandoned(folder: Path, stem: str) -> None:
+    """A write that was killed leaves its temporary file."""
+    with suppress(OSError):
+        for file in folder.glob(f"{glob.escape(stem)}*"):
+            if time.time() - file.stat().st_mtime > ABANDONED_SECONDS:
+                file.unlink()

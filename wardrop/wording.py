@@ -1,7 +1,7 @@
 """Numbers and lists as they appear in messages and reports."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 def number(value: float, digits: int | None = None) -> str:
@@ -44,3 +44,8 @@ def listed(items: Iterable[object], most: int = 6) -> str:
 def quoted(value: object) -> str:
     text = " ".join(str(value).split())
     return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+
+
+def sizes(counts: Mapping[str, float]) -> str:
+    """Counts by plural noun, as in "1 link, 2 nodes"."""
+    return ", ".join(counted(count, name[:-1]) for name, count in counts.items())

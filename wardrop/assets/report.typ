@@ -51,7 +51,7 @@
       align: it.numeric.map(numeric => if numeric { right } else { left }),
       stroke: (_, row) => (bottom: if row == 0 { 0.8pt + ink } else { 0.4pt + rule }),
       inset: (x: 4pt, y: 4pt),
-      table.header(..it.headings.map(words => table.cell(strong(words.split("\n").first()) + text(fill: muted, words.split("\n").slice(1).map(unit => linebreak() + unit).join())))),
+      table.header(..it.headings.map(words => table.cell(strong(words.split("\n").first().split("\u{2028}").join(linebreak())) + text(fill: muted, words.split("\n").slice(1).map(unit => linebreak() + unit).join())))),
       ..it.rows.flatten(),
     )
     text(size: 8pt, fill: muted, it.caption)

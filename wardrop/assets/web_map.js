@@ -52,6 +52,15 @@ function showWardropMaps(map, page) {
     return L.circleMarker(places[0][0], { ...style, radius: pen.width / 2, weight: 1, color: edge, fillColor: pen.color });
   }
 
+  function arrow(line) {
+    const middle = Math.floor(line.length / 2);
+    const [start, end] = [line[middle - 1], line[middle]].map((place) => map.project(place, 20));
+    const head = element("div", "wardrop-arrow");
+    head.style.transform = `rotate(${Math.atan2(end.y - start.y, end.x - start.x)}rad)`;
+    const icon = L.divIcon({ html: head, className: "", iconSize: [10, 10] });
+    return L.marker(map.unproject(start.add(end).divideBy(2), 20), { icon, interactive: false });
+  }
+
   function tooltip(headings, values) {
     const table = element("table");
     values.forEach((value, index) => {
@@ -68,6 +77,7 @@ function showWardropMaps(map, page) {
         const made = feature(batch.kind, source[batch.kind][row], batch.pen, layer.headings.length > 0);
         if (layer.headings.length) made.bindTooltip(() => tooltip(layer.headings, layer.tips[row]), { sticky: true });
         group.addLayer(made);
+        if (layer.arrows && batch.pen.color !== "#ffffff") group.addLayer(arrow(source.line[row][0]));
       }
     }
     for (const [place, text] of layer.labels) {

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardrop.assignment.kernels.arrays import Floats, Graph, Pairs, Paths
+from wardrop.assignment.threads import thread_count
+from wardrop.progress import Monitor
 
 # Origins beyond this many remembered node positions (1 GB) grow each tree from scratch.
 ORDER_MEMORY = 250_000_000
@@ -20,6 +22,16 @@ class Effort:
     max_iterations: int = 1000
     threads: int = 1
     keep_going: Callable[[float], bool] | None = None
+
+    @classmethod
+    def watched(cls, gap: float, threads: int | None, monitor: Monitor, task: str) -> "Effort":
+        """For a solve that is of no use unfinished: it reports its gap, and Stop abandons it."""
+
+        def keep_going(reached: float) -> bool:
+            monitor.step(f"{task}: gap {reached:.1e}")
+            return True
+
+        return cls(gap, threads=thread_count(threads), keep_going=keep_going)
 
     def is_spent(self, gaps: list[float]) -> bool:
         stopped = self.keep_going is not None and not self.keep_going(gaps[-1])

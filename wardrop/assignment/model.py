@@ -51,7 +51,13 @@ class GrowthSettings(RouteSettings):
 
 class YearSettings(GrowthSettings):
     year: int = setting(
-        0, "Years ahead", "Use the trips of this many years after the study's own.", advanced=True, ge=0, le=60
+        0,
+        "Years ahead",
+        "Use the trips of this many years after the study's own.",
+        advanced=True,
+        unit="years",
+        ge=0,
+        le=60,
     )
 
     @property

@@ -8,6 +8,7 @@ import click
 from wardrop import api
 from wardrop.cli.console import answer, progress_monitor
 from wardrop.cli.flags import given, options_for
+from wardrop.editing import EditOptions
 from wardrop.examples.catalogue import EXAMPLES, example_study
 from wardrop.files import atomic_write
 from wardrop.network.findings import STATUS_WORDS
@@ -18,7 +19,7 @@ from wardrop.network.study import Study
 from wardrop.network.study_file import check_target, open_study, save_study
 from wardrop.optimization.registry import MODELS
 from wardrop.reporting.export import ENDINGS, ExportOptions, chosen_results
-from wardrop.wording import counted
+from wardrop.wording import listed, quoted, sizes
 
 FILE = click.Path(path_type=Path, readable=False)
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object instead of text.")
@@ -26,7 +27,7 @@ STUDY = click.Argument(["path"], metavar="STUDY", type=FILE)
 
 
 def all_commands() -> list[click.Command]:
-    return [example, import_files, road_classes, *map(_model_command, MODELS.values()), export]
+    return [example, import_files, road_classes, edit, *map(_model_command, MODELS.values()), export]
 
 
 def _output(metavar: str, text: str) -> click.Option:
@@ -70,6 +71,18 @@ def road_classes(output: Path, as_json: bool) -> None:
     answer(as_json, {"files": [str(output)]}, [f"Wrote {output}"], [])
 
 
+@click.command(params=[STUDY, *options_for(EditOptions), JSON])
+def edit(path: Path, as_json: bool, **options: Any) -> None:
+    """Change a study's links, values, details or runs. All changes are made, or none."""
+    before = open_study(path)
+    study = api.edit(before, **given(options, empty=""))
+    save_study(study, path)
+    counts = study.counts()
+    outdated = [key for key, run in study.results.items() if study.changed_inputs(run) != before.changed_inputs(run)]
+    warnings = [f"Now out of date: {listed(map(quoted, outdated), 20)}."] * bool(outdated)
+    answer(as_json, {**counts, "runs": list(study.results)}, [f"Saved {path}: {sizes(counts)}."], warnings)
+
+
 @click.command(params=[STUDY, _output("FILE", f"Ends in {', '.join(ENDINGS)}."), *options_for(ExportOptions), JSON])
 def export(path: Path, output: Path, as_json: bool, **options: Any) -> None:
     """Write a report, a map or a table. The ending picks the format."""
@@ -107,7 +120,7 @@ def _save_new(study: Study, path: Path, as_json: bool) -> None:
     save_study(study, path)
     counts, findings = study.counts(), study.findings
     lines = [f"{STATUS_WORDS[finding.status]}: {finding.text}" for finding in findings]
-    lines.append(f"Saved {path}: {', '.join(counted(count, name[:-1]) for name, count in counts.items())}.")
-    listed = [finding.model_dump(include={"status", "kind", "text", "count"}) for finding in findings]
+    lines.append(f"Saved {path}: {sizes(counts)}.")
+    records = [finding.model_dump(include={"status", "kind", "text", "count"}) for finding in findings]
     warnings = [finding.text for finding in findings if finding.status != "read"]
-    answer(as_json, {**counts, "findings": listed}, lines, warnings if as_json else [])
+    answer(as_json, {**counts, "findings": records}, lines, warnings if as_json else [])

@@ -13,18 +13,19 @@ from wardrop.network.model import SettingInfo, Settings, describe
 UNIT_WORDS = {"time": "minutes", "length": "km", "total_time": "vehicle-hours", "cost": "the projects' cost unit"}
 # For settings that map keys to values: the flag, its form, and the key that a bare value belongs to.
 PAIRS = {"fields": ("--field", "ROLE=COLUMN", None), "layers": ("--layer", "[FILE=]NAME", "network")}
+PAIRS |= {"values": ("--set", "COLUMN=VALUE", None), "rename_run": ("--rename-run", "RUN=NAME", None)}
 
 
 def options_for(settings: type[Settings], leave_out: Collection[str] = ()) -> list[click.Parameter]:
     return [_option(info) for info in describe(settings) if info.name not in leave_out]
 
 
-def given(values: dict[str, Any]) -> dict[str, Any]:
+def given(values: dict[str, Any], empty: str | None = None) -> dict[str, Any]:
     """Only the flags that were typed, so that the study's stored settings hold for the rest."""
     source = click.get_current_context().get_parameter_source
     typed = {name: value for name, value in values.items() if source(name) is ParameterSource.COMMANDLINE}
     # An empty value clears a stored setting.
-    return {name: None if value == "" else value for name, value in typed.items()}
+    return {name: empty if value == "" else value for name, value in typed.items()}
 
 
 def _option(info: SettingInfo) -> click.Option:

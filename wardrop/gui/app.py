@@ -36,10 +36,11 @@ def open_window(study: Path | None = None, example: str | None = None) -> int:
     warm_up = Job(MODEL_WORKER, "wardrop.optimization.roads.workshop:load_design")
 
     def begin() -> None:
-        if study is not None:
-            window.open_study(study)
-        elif example is not None:
-            window.open_example(example)
+        if not window.offer_recovery():
+            if study is not None:
+                window.open_study(study)
+            elif example is not None:
+                window.open_example(example)
         warm_up.start()
 
     QTimer.singleShot(30, begin)

@@ -5,7 +5,7 @@ from pathlib import Path
 from PyQt5.QtCore import QObject, pyqtSignal
 
 from wardrop.network.study import Study
-from wardrop.network.study_file import save_study
+from wardrop.network.study_file import save_study, study_stamp
 
 # Studies share their unchanged tables, so a long history is cheap.
 MOST_UNDO_STEPS = 200
@@ -18,6 +18,7 @@ class Document(QObject):
     def __init__(self, study: Study, path: Path | None = None, *, is_saved: bool = True) -> None:
         super().__init__()
         self.study, self.path = study, path
+        self.stamp = study_stamp(path) if path else None
         self._saved = study if is_saved else None
         self.undoable: list[tuple[str, Study]] = []
         self.redoable: list[tuple[str, Study]] = []
@@ -25,6 +26,14 @@ class Document(QObject):
     @property
     def is_modified(self) -> bool:
         return self.study is not self._saved
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.path else self.study.info.name
+
+    def was_changed_elsewhere(self) -> bool:
+        """Whether a save would write over what a GIS or a command has since done to the file."""
+        return self.path is not None and study_stamp(self.path) not in (None, self.stamp)
 
     def edit(self, label: str, study: Study) -> None:
         self.undoable = [*self.undoable[1 - MOST_UNDO_STEPS :], (label, self.study)]
@@ -44,7 +53,7 @@ class Document(QObject):
 
     def save(self, path: Path) -> None:
         save_study(self.study, path)
-        self.path, self._saved = path, self.study
+        self.path, self._saved, self.stamp = path, self.study, study_stamp(path)
         self.state_changed.emit()
 
     def _travel(self, source: list[tuple[str, Study]], target: list[tuple[str, Study]]) -> None:

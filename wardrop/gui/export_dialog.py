@@ -2,38 +2,45 @@
 
 from typing import Any
 
+import numpy as np
 from PyQt5.QtWidgets import QCheckBox, QDialog, QWidget
 
+from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.settings_form import SeveralField, form_layout
 from wardrop.gui.widgets import button, column, combo, label, refill, row
 from wardrop.gui.workspace import Workspace
 from wardrop.network.facilities.schema import MODEL_TABLES
 from wardrop.network.schema import SCHEMAS
-from wardrop.reporting.export import INPUTS, PAPER_NAMES, ExportOptions, chosen_results
+from wardrop.network.study import INPUTS
+from wardrop.reporting.export import PAPER_NAMES, ExportOptions, chosen_results
 
 # The text, the file's ending, and which choices apply.
 KINDS = {
     "report": ("Report (PDF)", ".pdf", ("runs", "paper")),
     "html report": ("Report (one HTML file)", ".html", ("runs",)),
     "web map": ("Interactive map (HTML)", ".html", ("runs",)),
-    "png": ("This map (PNG)", ".png", ("paper", "portrait")),
-    "pdf": ("This map (PDF)", ".pdf", ("paper", "portrait")),
-    "svg": ("This map (SVG)", ".svg", ("paper", "portrait")),
+    "png": ("This map (PNG)", ".png", ("paper", "portrait", "in_view")),
+    "pdf": ("This map (PDF)", ".pdf", ("paper", "portrait", "in_view")),
+    "svg": ("This map (SVG)", ".svg", ("paper", "portrait", "in_view")),
     "xlsx": ("All tables (Excel workbook)", ".xlsx", ()),
     "gpkg": ("All tables (GeoPackage)", ".gpkg", ()),
     "csv": ("One table (CSV)", ".csv", ("table",)),
     "geojson": ("One table (GeoJSON)", ".geojson", ("table",)),
     "shp": ("One table (shapefile)", ".shp", ("table",)),
+    "omx": ("Skims (OMX)", ".omx", ()),
+    "gmns": ("The network (GMNS folder)", ".gmns", ()),
     **{name: (f"Inputs of the {name} model (workbook to edit)", ".xlsx", ()) for name in MODEL_TABLES},
 }
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, workspace: Workspace, kind: str) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace, canvas: MapCanvas, kind: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
         self.setMinimumWidth(440)
-        self.workspace = workspace
+        self.workspace, self.canvas = workspace, canvas
+        self.in_view = QCheckBox("Only the part in view")
+        self.in_view.setChecked(not canvas.follows_extent)
         results = chosen_results(workspace.study, ExportOptions())
         self.kind = combo((name, text) for name, (text, _, _) in KINDS.items())
         self.runs = SeveralField({result.key: result.heading for result in results})
@@ -41,7 +48,13 @@ class ExportDialog(QDialog):
         self.paper, self.table, self.portrait = combo(), combo(), QCheckBox("Portrait")
         self._about, self._form = label(role="hint"), form_layout()
         self._form.addRow("Format", self.kind)
-        for name, text in (("runs", "Runs"), ("table", "Table"), ("paper", "Paper"), ("portrait", " ")):
+        for name, text in (
+            ("runs", "Runs"),
+            ("table", "Table"),
+            ("paper", "Paper"),
+            ("portrait", " "),
+            ("in_view", " "),
+        ):
             self._form.addRow(text, getattr(self, name))
         self.export_button = button("Export…", self.accept, "primary")
         self.setLayout(
@@ -61,6 +74,8 @@ class ExportDialog(QDialog):
         kind, workspace = self.kind.currentData(), self.workspace
         if kind in MODEL_TABLES:
             return {"model": kind}
+        if kind in ("omx", "gmns"):
+            return {"run": [workspace.result.key]} if workspace.result and "skims" in workspace.result.tables else {}
         asked = KINDS[kind][2]
         options: dict[str, Any] = {
             "run": [workspace.result.key if workspace.result else INPUTS],
@@ -75,7 +90,14 @@ class ExportDialog(QDialog):
                 "portrait": self.portrait.isChecked(),
                 "map": workspace.view.name,
                 "frame": workspace.frame or None,
+                "basemap": self.canvas.shows_basemap,
+                "show": [drawing.layer.title for drawing in self.canvas.shown()],
+                "hide": [d.layer.title for d in workspace.scene.drawings if not self.canvas.is_shown(d)],
             }
+        if "in_view" in asked and self.in_view.isChecked():
+            options["extent"] = (
+                workspace.scene.plane.unplace(np.reshape(self.canvas.view.bounds, (2, 2))).ravel().tolist()
+            )
         if "table" in asked:
             options["table"] = self.table.currentData()
         return options
@@ -83,7 +105,7 @@ class ExportDialog(QDialog):
     def _show_choices(self) -> None:
         kind, study, result = self.kind.currentData(), self.workspace.study, self.workspace.result
         asked = KINDS[kind][2]
-        for name in ("runs", "table", "paper", "portrait"):
+        for name in ("runs", "table", "paper", "portrait", "in_view"):
             field = getattr(self, name)
             for widget in (field, self._form.labelForField(field)):
                 widget.setVisible(name in asked)
@@ -99,5 +121,7 @@ class ExportDialog(QDialog):
         )
         source = result.heading if result else "the study's inputs"
         self._about.setText(
-            "" if "runs" in asked or kind in MODEL_TABLES else f"From what the window shows now: {source}."
+            ""
+            if "runs" in asked or kind in (*MODEL_TABLES, "omx", "gmns")
+            else f"From what the window shows now: {source}."
         )

@@ -17,11 +17,11 @@ from wardrop.gui.widgets import button, column, label, panel, row, scrolling, se
 from wardrop.network.findings import Finding
 from wardrop.network.model import describe
 from wardrop.network.readers.job import ImportPreview
-from wardrop.network.readers.options import NETWORK_ONLY, ROADLESS, ImportOptions
+from wardrop.network.readers.options import NETWORK_ONLY, ROADLESS, SECTIONS, ImportOptions
 from wardrop.network.study import Study, StudyInfo
 from wardrop.reporting.scene import Cartographer
 from wardrop.reporting.study_maps import IMPORT_MAP
-from wardrop.wording import counted
+from wardrop.wording import sizes
 
 LABELS = {info.name: info.label for info in describe(ImportOptions)}
 ADDITIONS = [
@@ -49,7 +49,9 @@ class ImportDialog(QDialog):
         self._chosen: dict[str, dict[str, str]] = {"fields": {}, "layers": {}}
         self._job: Job | None = None
         leave_out = {"fields", "layers", *(NETWORK_ONLY if base else ())}
-        self.form = SettingsForm(ImportOptions, given or {}, StudyInfo(), leave_out)
+        self.form = SettingsForm(
+            ImportOptions, given or {}, base.info if base else StudyInfo(), leave_out, headings=SECTIONS
+        )
         self.canvas, self.findings = MapCanvas(), FindingsList()
         self.problem, self.status, self._busy = label(role="error"), label(role="hint"), QProgressBar()
         self._busy.setRange(0, 0)
@@ -153,7 +155,7 @@ class ImportDialog(QDialog):
             if "--field" in preview.problem or "--layer" in preview.problem:
                 self.tabs.setCurrentWidget(self.pages.get(next(reversed(preview.files), ""), self.tabs.widget(0)))
             return
-        self.status.setText(", ".join(counted(count, name[:-1]) for name, count in self.study.counts().items()) + ".")
+        self.status.setText(sizes(self.study.counts()) + ".")
         self.canvas.set_highlight(None)
         self.canvas.set_scene(Cartographer().scene(self.study, IMPORT_MAP))
         self.canvas.zoom_to_all()

@@ -6,9 +6,9 @@ from PyQt5.QtCore import QLineF, QRectF
 from PyQt5.QtGui import QPainter, QPaintEvent
 from PyQt5.QtWidgets import QCheckBox, QWidget
 
-from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.canvas import BASEMAP, MapCanvas
 from wardrop.gui.map.painting import draw_dot, line_pen, set_area_pen, set_dot_pen
-from wardrop.gui.widgets import Part, Slot, column, label, panel, row, scrolling
+from wardrop.gui.widgets import Part, Slot, column, label, panel, row, scrolling, tooltip
 from wardrop.reporting.scene import Drawing, LegendEntry
 
 
@@ -46,16 +46,15 @@ class LayerPanel(QWidget):
         self.switches = {}
         drawings = self.canvas.scene.drawings if self.canvas.scene else []
         blocks = [self._block(drawing) for drawing in reversed(drawings)]
+        if self.canvas.basemap is not None:
+            blocks.append(self._new_switch(BASEMAP, self.canvas.shows_basemap))
         self._content.fill(column(label("Layers", "heading"), *blocks, None, margin=8))
 
     def _block(self, drawing: Drawing) -> QWidget:
         title, groups = drawing.layer.title, drawing.legend()
-        switch = self.switches[title] = QCheckBox(title.replace("&", "&&"))
-        switch.setMinimumWidth(60)
-        switch.setChecked(self.canvas.is_shown(drawing))
-        switch.toggled.connect(partial(self._switch, title))
+        switch = self._new_switch(title, self.canvas.is_shown(drawing))
         lines: list[Part] = [switch]
-        if len(groups[0][1]) == 1 and not (drawing.layer.frame_by and len(drawing.layer.classes) > 1):
+        if groups and len(groups[0][1]) == 1 and not (drawing.layer.frame_by and len(drawing.layer.classes) > 1):
             lines, groups = [row(switch, None, Swatch(groups[0][1][0]))], groups[1:]
         for heading, entries in groups:
             lines += [label(heading, "hint")] if heading != title else []
@@ -63,6 +62,14 @@ class LayerPanel(QWidget):
         layout = column(*lines)
         layout.setSpacing(1)
         return panel(layout)
+
+    def _new_switch(self, title: str, shown: bool) -> QCheckBox:
+        switch = self.switches[title] = QCheckBox(title.replace("&", "&&"))
+        switch.setMinimumWidth(60)
+        switch.setToolTip(tooltip(title))
+        switch.setChecked(shown)
+        switch.toggled.connect(partial(self._switch, title))
+        return switch
 
     def _switch(self, title: str, shown: bool) -> None:
         self.canvas.switched[title] = shown

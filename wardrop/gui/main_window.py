@@ -5,24 +5,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import Qt
-from PyQt5.QtGui import QCloseEvent
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import QApplication, QMainWindow, QMessageBox
 
 from wardrop.errors import WardropError
 from wardrop.examples.catalogue import example_study
 from wardrop.gui import file_dialogs
 from wardrop.gui.document import Document
+from wardrop.gui.dropped_files import DropDialog, main_files
 from wardrop.gui.export_dialog import ExportDialog
 from wardrop.gui.import_dialog import ImportDialog
 from wardrop.gui.jobs import FILE_WORKER, Job
 from wardrop.gui.menus import Menus
+from wardrop.gui.recovery import Autosaver, RecoveryCopy, abandoned_copies
 from wardrop.gui.start_screen import StartScreen
 from wardrop.gui.status_bar import StatusBar
 from wardrop.gui.study_view import StudyView
-from wardrop.gui.widgets import busy_cursor, show_message
+from wardrop.gui.widgets import ask, busy_cursor, show_message
 from wardrop.gui.workspace import Workspace
-from wardrop.network.study_file import open_study
+from wardrop.network.study_file import is_study, open_study
 from wardrop.wording import listed
 
 Button = QMessageBox.StandardButton
@@ -32,6 +34,8 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.view: StudyView | None = None
+        self.autosaver: Autosaver | None = None
+        self.setAcceptDrops(True)
         self.start, self.status = StartScreen(), StatusBar()
         self.menus = Menus(self)
         self.setStatusBar(self.status)
@@ -43,10 +47,12 @@ class MainWindow(QMainWindow):
         self.resize(min(1500, room.width()), min(920, room.height() - 30))
         self._follow_document()
 
-    def show_document(self, document: Document) -> None:
-        self._leave()
+    def show_document(self, document: Document, copy: RecoveryCopy | None = None) -> None:
         workspace = Workspace(document)
-        self.view = StudyView(workspace)
+        view = StudyView(workspace)
+        self._leave()
+        self.view, self.autosaver = view, Autosaver(document, copy)
+        self.autosaver.failed.connect(self.status.showMessage)
         self.setCentralWidget(self.view)
         document.state_changed.connect(self._follow_document)
         workspace.job_changed.connect(lambda: self.status.follow(workspace.job))
@@ -55,6 +61,17 @@ class MainWindow(QMainWindow):
         workspace.import_wanted.connect(lambda: self.import_files(adding=True))
         workspace.export_wanted.connect(self.export)
         self._follow_document()
+
+    def offer_recovery(self) -> bool:
+        """Whether work that a crash left unsaved was taken up again."""
+        for copy in abandoned_copies():
+            text = f"Wardrop did not close properly, and kept unsaved work: {copy.describe()}."
+            answer = ask(self, text, "Recover it", "Discard it", "Decide later")
+            if answer == "Recover it" and self._attempt(lambda copy=copy: self.show_document(copy.open(), copy)):  # type: ignore[misc]
+                return True
+            if answer == "Discard it":
+                copy.remove()
+        return False
 
     def open_example(self, name: str) -> None:
         if self.may_leave():
@@ -84,12 +101,39 @@ class MainWindow(QMainWindow):
         dialog.finished.connect(lambda _: dialog.deleteLater())
         dialog.open()
 
-    def save(self, *, ask: bool = False) -> bool:
+    def add_reference(self) -> None:
+        if path := file_dialogs.file_to_open(self, "Add a reference layer", file_dialogs.DATA_FILES):
+            self.import_files({"reference": [path]}, adding=True)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = main_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        event.acceptProposedAction()
+        # The program that the files came from waits until this returns.
+        QTimer.singleShot(0, lambda: self._take_files(paths))
+
+    def _take_files(self, paths: list[Path]) -> None:
+        if len(paths) == 1 and is_study(paths[0]):
+            self.open_study(paths[0])
+            return
+        dialog = DropDialog(self, paths, has_study=self.view is not None)
+        dialog.accepted.connect(lambda: self.import_files(dialog.options(), adding=not dialog.starts_a_study))
+        dialog.open()
+
+    def save(self, *, as_new: bool = False) -> bool:
         assert self.view is not None
         self._commit_typing()
         document = self.view.workspace.document
+        if not as_new and document.was_changed_elsewhere():
+            text = f"Another program has changed {document.name} since you opened or saved it."
+            answer = ask(self, text, "Save under another name", "Replace its changes", "Cancel")
+            if answer == "Cancel":
+                return False
+            as_new = answer != "Replace its changes"
         name = document.path.stem if document.path else document.study.info.name
-        path = (None if ask else document.path) or file_dialogs.file_to_save(self, "Save the study", name, ".gpkg")
+        path = (None if as_new else document.path) or file_dialogs.file_to_save(self, "Save the study", name, ".gpkg")
         if path is None or not self._attempt(lambda: document.save(path)):
             return False
         file_dialogs.note_recent(path)
@@ -99,7 +143,7 @@ class MainWindow(QMainWindow):
     def export(self, kind: str) -> None:
         assert self.view is not None
         workspace = self.view.workspace
-        dialog = ExportDialog(self, workspace, kind)
+        dialog = ExportDialog(self, workspace, self.view.canvas, kind)
 
         def write() -> None:
             if path := file_dialogs.file_to_save(self, "Export", workspace.study.info.name, dialog.ending):
@@ -136,6 +180,8 @@ class MainWindow(QMainWindow):
     def _leave(self) -> None:
         if self.view is not None and self.view.workspace.job is not None:
             self.view.workspace.job.abandon()
+        if self.autosaver is not None:
+            self.autosaver.close()
         self.status.follow(None)
 
     def _commit_typing(self) -> None:
@@ -154,7 +200,6 @@ class MainWindow(QMainWindow):
 
     def _follow_document(self) -> None:
         document = self.view.workspace.document if self.view else None
-        name = "" if document is None else document.path.name if document.path else document.study.info.name
-        self.setWindowTitle(f"{name}[*] – Wardrop" if document else "Wardrop[*]")
+        self.setWindowTitle(f"{document.name}[*] – Wardrop" if document else "Wardrop[*]")
         self.setWindowModified(document is not None and document.is_modified)
         self.menus.follow()

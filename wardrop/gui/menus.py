@@ -4,21 +4,31 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PyQt5.QtCore import QSize, Qt
-from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QAction, QMenu
+from PyQt5.QtCore import QSize, Qt, QUrl
+from PyQt5.QtGui import QDesktopServices, QKeySequence
+from PyQt5.QtWidgets import QAction, QMenu, QSizePolicy
 
 from wardrop.examples.catalogue import EXAMPLES
+from wardrop.gui.exploring import show_desire_lines
 from wardrop.gui.file_dialogs import recent_studies
+from wardrop.gui.map_dialogs import ask_details, ask_reference_to_remove, ask_style
+from wardrop.gui.search_box import SearchBox
 from wardrop.gui.study_view import StudyView
 from wardrop.gui.theme import ICONS, icon
-from wardrop.gui.widgets import show_message
+from wardrop.gui.widgets import panel, row, show_message
+from wardrop.logs import user_folder
 from wardrop.version import VERSION
 
 if TYPE_CHECKING:
     from wardrop.gui.main_window import MainWindow
 
 Key = QKeySequence.StandardKey
+TOOLBAR = (
+    {"import": "Import", "open": "Open", "save": "Save", "export": "Export"},
+    {"undo": "Undo", "redo": "Redo"},
+    {"select": "Select", "fit": "Fit"},
+    {"users": "Who uses it", "times": "Travel times", "desire": "Desire lines"},
+)
 
 
 class Menus:
@@ -26,7 +36,10 @@ class Menus:
         self.window = window
         self.actions: dict[str, QAction] = {}
         self._need_study: list[QAction] = []
-        file, edit, view, about = (window.menuBar().addMenu(text) for text in ("&File", "&Edit", "&View", "&Help"))
+        self.search = SearchBox()
+        file, edit, view, explore, about = map(
+            window.menuBar().addMenu, ("&File", "&Edit", "&Map", "E&xplore", "&Help")
+        )
 
         self._add(file, "import", "&Import a network…", "Ctrl+I", window.import_files)
         self._add(file, "open", "&Open…", Key.Open, window.open_study)
@@ -36,20 +49,51 @@ class Menus:
             self._add(examples, name, text, "", partial(window.open_example, name))
         file.addSeparator()
         self._add_for_study(file, "save", "&Save", Key.Save, lambda _: window.save())
-        self._add_for_study(file, "save as", "Save &as…", "Ctrl+Shift+S", lambda _: window.save(ask=True))
+        self._add_for_study(file, "save as", "Save &as…", "Ctrl+Shift+S", lambda _: window.save(as_new=True))
         self._add_for_study(file, "add", "A&dd files to the study…", "", lambda _: window.import_files(adding=True))
         self._add_for_study(file, "export", "&Export…", "Ctrl+E", lambda _: window.export("report"))
+        self._add_for_study(file, "details", "Study de&tails…", "", lambda shown: ask_details(window, shown.workspace))
         file.addSeparator()
         self._add(file, "quit", "&Quit", "Ctrl+Q", window.close)
 
         self._add_for_study(edit, "undo", "&Undo", Key.Undo, lambda shown: shown.workspace.document.undo())
         self._add_for_study(edit, "redo", "&Redo", Key.Redo, lambda shown: shown.workspace.document.redo())
         self.actions["redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        self._add_for_study(
+            edit, "find", "&Find", Key.Find, lambda _: (self.search.setFocus(), self.search.selectAll())
+        )
 
         self._add_for_study(view, "select", "&Select and pan", "", StudyView.use_select_tool)
         self._add_for_study(view, "fit", "Zoom to &all", "Ctrl+0", lambda shown: shown.canvas.zoom_to_all())
         self._add_for_study(view, "in", "Zoom &in", Key.ZoomIn, lambda shown: shown.canvas.zoom_by(1.6))
         self._add_for_study(view, "out", "Zoom &out", Key.ZoomOut, lambda shown: shown.canvas.zoom_by(1 / 1.6))
+        view.addSeparator()
+        self._add_for_study(view, "style", "Style the &links…", "", lambda shown: ask_style(window, shown.workspace))
+        self._add_for_study(view, "basemap", "&Basemap…", "", lambda shown: ask_details(window, shown.workspace))
+        self._add_for_study(view, "reference", "Add a &reference layer…", "", lambda _: window.add_reference())
+        self._add_for_study(
+            view,
+            "remove",
+            "Re&move a reference layer…",
+            "",
+            lambda shown: ask_reference_to_remove(window, shown.workspace),
+        )
+
+        self._add_for_study(
+            explore, "users", "&Who uses this road", "", lambda shown: shown.canvas.set_tool(shown.users_tool)
+        )
+        self._add_for_study(
+            explore, "times", "&Travel times from a point", "", lambda shown: shown.canvas.set_tool(shown.times_tool)
+        )
+        self._add_for_study(explore, "desire", "&Desire lines", "", lambda shown: show_desire_lines(shown.workspace))
+
+        self._add(
+            about,
+            "log",
+            "Open the &log folder",
+            "",
+            lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(user_folder("logs")))),
+        )
         text = f"Wardrop {VERSION}: transport network design.\nFree software under the MIT licence."
         self._add(about, "about", "&About Wardrop", "", lambda: show_message(window, text).setIcon(0))
 
@@ -58,16 +102,20 @@ class Menus:
         self.toolbar.toggleViewAction().setVisible(False)
         self.toolbar.setIconSize(QSize(18, 18))
         self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for group in (("Import", "Open", "Save", "Export"), ("Undo", "Redo"), ("Select", "Fit")):
-            for word in group:
-                self.actions[word.lower()].setIconText(word)
-                self.toolbar.addAction(self.actions[word.lower()])
+        for group in TOOLBAR:
+            for name, word in group.items():
+                self.actions[name].setIconText(word)
+                self.toolbar.addAction(self.actions[name])
             self.toolbar.addSeparator()
+        right = panel(row(None, self.search))
+        right.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.toolbar.addWidget(right)
 
     def follow(self) -> None:
         """Offer what can be done now."""
         view = self.window.view
         self.toolbar.setVisible(view is not None)
+        self.search.workspace = view.workspace if view else None
         for action in self._need_study:
             action.setEnabled(view is not None)
         if view is not None:

@@ -53,23 +53,31 @@ class ModelRunner(QWidget):
 
     def choose(self, name: str, values: Mapping[str, object]) -> None:
         self.choice.setCurrentIndex(self.choice.findData(name))
-        for setting, value in values.items():
-            self.form.fields[setting].set_value(value)
+        for setting in values.keys() & self.form.fields.keys():
+            self.form.fields[setting].set_value(values[setting])
 
-    def run(self) -> None:
+    def run(self) -> bool:
+        """Whether the settings could be used."""
         model, workspace = self.model, self.workspace
         try:
             values = parse_settings(model.settings, self.form.values()).model_dump(mode="json")
         except InputError as error:
             set_notice(self.problem, without_flags(str(error)))
-            return
+            return False
         set_notice(self.problem, "")
         self._remember(values)
         self._points = []
         self.chart.hide()
-        self._job = Job(MODEL_WORKER, "wardrop.api:run", workspace.study.inputs_only(), model.name, **values)
+        self._job = Job(
+            MODEL_WORKER,
+            "wardrop.api:run",
+            workspace.study if model.reads_results else workspace.study.inputs_only(),
+            model.name,
+            **values,
+        )
         self._job.progressed.connect(self._progressed)
         workspace.start(self._job, self._finished)
+        return True
 
     def _build_form(self) -> None:
         model, study = self.model, self.workspace.study
@@ -85,9 +93,13 @@ class ModelRunner(QWidget):
     def _form_source(self, study: Study) -> object:
         return self.model.name, self.model.stored_settings(study), study.info, self._names(study)
 
-    def _names(self, study: Study) -> dict[str, list[str]]:
-        named = (info for info in describe(self.model.settings) if info.names_in)
-        return {info.name: study.candidates(info.names_in) for info in named}
+    def _names(self, study: Study) -> dict[str, dict[str, str]]:
+        runs = {key: result.heading for key, result in study.results.items()}
+        return {
+            info.name: runs if info.names_in == "runs" else {name: name for name in study.candidates(info.names_in)}
+            for info in describe(self.model.settings)
+            if info.names_in
+        }
 
     def _edited(self, name: str) -> None:
         # Run reports a wrong value. Until then, it is just not stored.
@@ -116,7 +128,7 @@ class ModelRunner(QWidget):
 
     def _progressed(self, progress: Progress) -> None:
         self.status.setText(progress.message)
-        if progress.point:
+        if progress.point and self.model.live_chart is not None:
             self._points.append(progress.point)
             if not self._redraw.isActive():
                 self._redraw.start(REDRAW_MS)

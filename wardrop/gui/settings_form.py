@@ -57,11 +57,14 @@ class TextField(Field):
             self.edited.emit()
 
 
-class NumbersField(TextField):
-    """The settings themselves split the text into numbers."""
+class ListField(TextField):
+    """The settings themselves split the text."""
+
+    def value(self) -> Any:
+        return super().value() or (None if self.info.default is None else ())
 
     def set_value(self, value: Any) -> None:
-        self.control.setText(", ".join(f"{one:.12g}" for one in value or ()))
+        self.control.setText(", ".join(one if isinstance(one, str) else f"{one:.12g}" for one in value or ()))
 
 
 class FilesField(TextField):
@@ -151,25 +154,30 @@ class SettingsForm(QWidget):
         values: Mapping[str, Any],
         study: StudyInfo,
         leave_out: Collection[str] = (),
-        names: Mapping[str, list[str]] | None = None,
+        names: Mapping[str, Mapping[str, str]] | None = None,
+        headings: Mapping[str, str] | None = None,
     ) -> None:
-        """`names` holds the choices of settings that name things in the study."""
+        """`names` holds the choices of settings that name things in the study. `headings` go above settings."""
         super().__init__()
         self.fields: dict[str, Field] = {}
         basic, advanced = form_layout(), form_layout()
         for info in describe(settings):
             if info.name in leave_out:
                 continue
-            field = self.fields[info.name] = _field(info, (names or {}).get(info.name, []))
+            field = self.fields[info.name] = _field(info, (names or {}).get(info.name))
             field.set_value(values.get(info.name, info.default))
             field.edited.connect(lambda name=info.name: self.edited.emit(name))
             unit = study.fill(info.unit)
-            name = label(f"{info.label} ({unit})" if unit else info.label)
+            name = label(f"{info.label} ({unit})" if unit.casefold() not in info.label.casefold() else info.label)
             name.setFixedWidth(140)
             field.setAccessibleName(info.label)
             for widget in (name, field):
-                widget.setToolTip(tooltip(f"{info.help} Unit: {unit}." if unit else info.help))
+                widget.setToolTip(
+                    tooltip(f"{info.help} Unit: {unit}." if (unit := info.unit_words(study.fill)) else info.help)
+                )
             form = advanced if info.advanced else basic
+            if info.name in (headings or {}):
+                form.addRow(label((headings or {})[info.name], "heading"))
             for parts in [(name,), (field,)] if info.names_in else [(name, field)]:
                 form.addRow(*parts)
         self.more = panel(advanced)
@@ -194,11 +202,11 @@ def form_layout() -> QFormLayout:
     return layout
 
 
-def _field(info: SettingInfo, names: list[str]) -> Field:
-    if info.names_in:
-        return NamesField(names) if info.type is tuple else ChoiceField(info.blank, {name: name for name in names})
+def _field(info: SettingInfo, names: Mapping[str, str] | None) -> Field:
+    if names is not None:
+        return NamesField(list(names)) if info.type is tuple else ChoiceField(info.blank, names)
     if info.type is tuple:
-        return SeveralField(info.choices) if info.choices else (FilesField if info.item is Path else NumbersField)(info)
+        return SeveralField(info.choices) if info.choices else (FilesField if info.item is Path else ListField)(info)
     return (
         SwitchField(info)
         if info.type is bool

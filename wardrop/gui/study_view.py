@@ -1,14 +1,17 @@
 """An open study: task panel, map, table and layers."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSplitter, QStackedWidget, QTabWidget
 
 from wardrop.gui.chart_view import ChartView
+from wardrop.gui.exploring import QuestionTool, TimesTool, UsersTool
 from wardrop.gui.layer_panel import LayerPanel
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.tools import SelectTool
+from wardrop.gui.map_dialogs import ask_details, ask_style
 from wardrop.gui.steps.demand import DemandStep
 from wardrop.gui.steps.network import NetworkStep
 from wardrop.gui.steps.projects import ProjectsStep
@@ -19,6 +22,7 @@ from wardrop.gui.table_panel import TablePanel
 from wardrop.gui.widgets import button, column, panel, row, scrolling
 from wardrop.gui.workspace import Workspace
 from wardrop.optimization.registry import MODELS
+from wardrop.reporting.link_styles import STYLED
 
 
 class StudyView(QSplitter):
@@ -42,6 +46,15 @@ class StudyView(QSplitter):
         tasks = column(self.tabs, self._footer)
         tasks.setSpacing(0)
 
+        self.users_tool, self.times_tool = UsersTool(workspace, self.canvas), TimesTool(workspace, self.canvas)
+        self.layers.footer.addWidget(
+            button(
+                "Style links…", partial(ask_style, self, workspace), tip="Colour, size or label the links by any field."
+            )
+        )
+        self.layers.footer.addWidget(
+            button("Basemap…", partial(ask_details, self, workspace), tip="Put map tiles under the study.")
+        )
         self._stage = QStackedWidget()
         self._stage.addWidget(self.canvas)
         self._stage.addWidget(self.large_chart)
@@ -62,6 +75,8 @@ class StudyView(QSplitter):
         workspace.zoom_wanted.connect(self.canvas.zoom_to)
         workspace.result_arrived.connect(self._show_result)
         workspace.run_wanted.connect(self._prepare_run)
+        workspace.run_asked.connect(self._ask)
+        workspace.styled.connect(self._show_style)
         workspace.document.changed.connect(lambda: self.step.refresh())
         self.canvas.escaped.connect(self.use_select_tool)
         self.tabs.currentChanged.connect(lambda _: self._enter())
@@ -91,16 +106,31 @@ class StudyView(QSplitter):
         self.run.prepare(model, values)
         self.go_to(self.run)
 
+    def _ask(self, model: str, values: Mapping[str, object]) -> None:
+        if self.workspace.job is not None:
+            self.workspace.said.emit("Another job is running. Wait for it, or stop it.")
+        elif not self.run.ask(model, values):
+            self.go_to(self.run)
+
+    def _show_style(self) -> None:
+        self.go_to(self.results if self.workspace.result else self.network)
+        self.results.show_style()
+
     def _show_scene(self) -> None:
         self.canvas.set_scene(self.workspace.scene)
         self.layers.rebuild()
         result = self.workspace.result
         # With nothing to map, the chart takes the map's place.
-        self._stage.setCurrentIndex(int(result is not None and not result.maps and bool(result.charts)))
+        self._stage.setCurrentIndex(
+            int(result is not None and not result.maps and bool(result.charts) and self.workspace.view.name != STYLED)
+        )
         self.layers.setVisible(self._stage.currentWidget() is self.canvas)
 
     def _show_result(self, key: str) -> None:
         model = MODELS.get(self.workspace.study.results[key].model)
+        tool = self.canvas.tool
         self.results.choose(key)
         if model is None or model.shows_result:
             self.go_to(self.results)
+        if isinstance(tool, QuestionTool) and model and tool.model == model.name:
+            self.canvas.set_tool(tool)

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from PyQt5.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
 from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QAction, QApplication, QCheckBox, QInputDialog, QLineEdit, QWidget
+from PyQt5.QtWidgets import QAction, QApplication, QCheckBox, QInputDialog, QLineEdit, QMenu, QWidget
 
 from wardrop.gui.table_model import TableModel, fit_columns, table_view
 from wardrop.gui.widgets import button, column, combo, label, refill, row, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.connectivity import Ints
 from wardrop.network.schema import SCHEMAS
-from wardrop.network.table_edits import editable_columns, with_cells
+from wardrop.network.table_edits import delete_rows, editable_columns, with_cells, with_new_rows
 from wardrop.wording import counted
 
 # Qt slows to a crawl with more separate ranges than this, so such a selection is shown as a filter.
@@ -36,7 +36,9 @@ class TablePanel(QWidget):
         self.filter.setToolTip(tooltip("Type any text, or tests such as: lanes = 1 and capacity > 900"))
         self.filter.setClearButtonEnabled(True)
         zoom = button("Zoom to", workspace.zoom_to_selection, tip="Show the selected rows on the map.")
-        bar = row(self.choice, self.filter, self.only_selected, zoom, self.count)
+        self.edit_button = button("Edit", lambda: None, tip="Double-click a cell to type in it, or change many here.")
+        self.edit_button.setMenu(QMenu(self))
+        bar = row(self.choice, self.filter, self.only_selected, zoom, self.edit_button, self.count)
         bar.setContentsMargins(6, 4, 6, 0)
         bar.setStretch(0, 2)
         bar.setStretch(1, 3)
@@ -97,8 +99,7 @@ class TablePanel(QWidget):
 
     def paste(self) -> None:
         """One value fills every selected cell. A block goes in from the first selected cell."""
-        block = [cells or [""] for cells in csv.reader(io.StringIO(QApplication.clipboard().text()), "excel-tab")]
-        rows, columns = self._selected_cells()
+        block, (rows, columns) = _copied_cells(), self._selected_cells()
         if not block or not rows:
             return
         if len(block) == len(block[0]) == 1:
@@ -117,8 +118,7 @@ class TablePanel(QWidget):
     def fill(self) -> None:
         rows = self._selected_cells()[0] or list(range(self.model.rowCount()))
         offered = {c.heading: number for number, c in enumerate(self.model.columns) if c.name in self.model.editable}
-        if not offered:
-            self.workspace.refused.emit("Results cannot be edited. Choose one of the study's own tables.")
+        if not self._is_editable():
             return
         title, names = f"Set a column for {counted(len(rows), 'row')}", list(offered)
         current = next(
@@ -129,6 +129,23 @@ class TablePanel(QWidget):
         if typed:
             self._set_cells([(r, offered[name], text) for r in rows])
 
+    def paste_rows(self) -> None:
+        if self._is_editable() and (block := [cells for cells in _copied_cells() if any(cells)]):
+            self.workspace.edit(
+                counted(len(block), "new row"), lambda study: with_new_rows(study, self.key.name, block)
+            )
+
+    def delete_rows(self) -> None:
+        if self._is_editable() and (rows := self._selected_rows()).size:
+            self.workspace.edit(
+                f"deletion of {counted(rows.size, 'row')}", lambda study: delete_rows(study, self.key.name, rows)
+            )
+
+    def _is_editable(self) -> bool:
+        if self.key.of_result:
+            self.workspace.refused.emit("Results cannot be edited. Choose one of the study's own tables.")
+        return not self.key.of_result
+
     def _add_actions(self) -> None:
         keys = QKeySequence.StandardKey
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -136,16 +153,18 @@ class TablePanel(QWidget):
             ("Copy", QKeySequence(keys.Copy), self.copy),
             ("Paste", QKeySequence(keys.Paste), self.paste),
             ("Set a column for the selected rows…", QKeySequence("Ctrl+D"), self.fill),
+            ("Paste as new rows", QKeySequence(), self.paste_rows),
+            ("Delete the selected rows", QKeySequence(), self.delete_rows),
         ):
             action = QAction(text, self.view)
             action.setShortcut(shortcut)
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             action.triggered.connect(lambda _checked, act=act: act())
             self.view.addAction(action)
+            self.edit_button.menu().addAction(action)
 
     def _set_cells(self, cells: list[tuple[int, int, str]]) -> None:
-        if self.key.of_result:
-            self.workspace.refused.emit("Results cannot be edited. Choose one of the study's own tables.")
+        if not self._is_editable():
             return
         order, columns = self.model.order, self.model.columns
         self._change_cells(self.key.name, [(int(order[r]), columns[c].name, text) for r, c, text in cells])
@@ -207,3 +226,7 @@ class TablePanel(QWidget):
         total, shown, selected = len(self.model.table.data), self.model.rowCount(), self._selected_rows().size
         text = counted(total, "row") if shown == total else f"{shown:,} of {total:,}"
         self.count.setText(f"{text}, {selected:,} selected" if selected else text)
+
+
+def _copied_cells() -> list[list[str]]:
+    return [cells or [""] for cells in csv.reader(io.StringIO(QApplication.clipboard().text()), "excel-tab")]

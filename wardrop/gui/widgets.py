@@ -167,6 +167,18 @@ def show_message(parent: QWidget | None, text: str) -> QMessageBox:
     return box
 
 
+def ask(parent: QWidget, text: str, *answers: str) -> str:
+    """The first answer is the default, and Escape gives the last."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Wardrop", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    box.exec()
+    box.deleteLater()
+    return answers[buttons.index(box.clickedButton())] if box.clickedButton() in buttons else answers[-1]
+
+
 @contextmanager
 def busy_cursor() -> Iterator[None]:
     QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)

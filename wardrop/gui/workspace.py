@@ -13,6 +13,7 @@ from wardrop.gui.jobs import Job
 from wardrop.network.connectivity import Ints
 from wardrop.network.result import MapView, Result, Table
 from wardrop.network.study import Study
+from wardrop.reporting.link_styles import STYLED, stored_view
 from wardrop.reporting.scene import Cartographer, Scene
 from wardrop.reporting.shapes import Shapes
 from wardrop.reporting.study_maps import NETWORK_MAP, study_table
@@ -36,6 +37,8 @@ NOTHING = Selection(TableKey("links"), np.empty(0, np.int64))
 
 
 class Workspace(QObject):
+    """`run_wanted` sets a model up for the user to run, and `run_asked` runs it at once."""
+
     scene_changed = pyqtSignal()
     selection_changed = pyqtSignal()
     job_changed = pyqtSignal()
@@ -44,6 +47,8 @@ class Workspace(QObject):
     zoom_wanted = pyqtSignal(object)
     table_wanted = pyqtSignal(object)
     run_wanted = pyqtSignal(str, object)
+    run_asked = pyqtSignal(str, object)
+    styled = pyqtSignal()
     import_wanted = pyqtSignal()
     export_wanted = pyqtSignal(str)
     said = pyqtSignal(str)
@@ -66,7 +71,7 @@ class Workspace(QObject):
         return self.document.study
 
     def show(self, view: MapView, result: Result | None = None) -> None:
-        if view is self.view and result is self.result:
+        if view == self.view and result is self.result:
             return
         if result is not self.result and self.selection.table.of_result:
             self.selection = NOTHING
@@ -147,6 +152,10 @@ class Workspace(QObject):
         if not self.selection.table.of_result and (source not in now or len(before[source]) != len(now[source])):
             self.selection = NOTHING
         self._tables = now
+        if self.result is not None and self.study.results.get(self.result.key) is not self.result:
+            self.view, self.result, self.frame, self.selection = NETWORK_MAP, None, "", NOTHING
+        elif self.view.name == STYLED:
+            self.view = next(iter(stored_view(self.study, self.result)), NETWORK_MAP)
         self._redraw()
 
     def _redraw(self) -> None:

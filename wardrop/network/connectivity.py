@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -48,3 +48,12 @@ def has_route(tail: Ints, head: Ints, closed_nodes: Ints, origin: Ints, destinat
         reached[breadth_first_order(between_parts, source[group[0]], return_predecessors=False)] = True
         found[group] |= reached[sink[group]]
     return np.asarray(found)
+
+
+def least_costs(tail: Ints, head: Ints, cost: NDArray[np.float64], node_count: int, start: int) -> NDArray[np.float64]:
+    """From `start` to every node. An infinite cost closes a link."""
+    order = np.argsort(cost, kind="stable")
+    order = order[np.isfinite(cost[order])]
+    # Of parallel links the matrix would hold the sum, so only the cheapest goes in.
+    kept = order[np.unique(tail[order] * node_count + head[order], return_index=True)[1]]
+    return np.asarray(dijkstra(csr_array((cost[kept], (tail[kept], head[kept])), (node_count,) * 2), indices=start))

@@ -70,3 +70,10 @@ def merged_lines(lines: gpd.GeoSeries, groups: pd.Series) -> NDArray[np.object_]
         for _, group in lines.groupby(groups, sort=False)
     ]
     return np.asarray(shapely.line_merge(np.array(shapes, object)))
+
+
+def straight_pieces(lines: Any) -> tuple[Points, Points, NDArray[np.int64]]:
+    """The start and the end of each straight piece of some lines, and its line."""
+    points, owner = shapely.get_coordinates(np.asarray(lines), return_index=True)
+    inside = owner[1:] == owner[:-1]
+    return points[:-1][inside], points[1:][inside], owner[1:][inside]

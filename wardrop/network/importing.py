@@ -18,6 +18,7 @@ from wardrop.network.readers.counts import read_counts
 from wardrop.network.readers.fields import check_choices_were_used
 from wardrop.network.readers.gmns import gmns_file, is_gmns, read_gmns
 from wardrop.network.readers.job import ImportJob, ImportPreview, RoadNetwork
+from wardrop.network.readers.land import named_file, read_named_layer
 from wardrop.network.readers.links import read_roads
 from wardrop.network.readers.options import ROADLESS, ImportOptions
 from wardrop.network.readers.osm.download import downloaded_file
@@ -26,6 +27,7 @@ from wardrop.network.readers.osm.roads import read_osm_roads
 from wardrop.network.readers.project_table import read_projects
 from wardrop.network.readers.tntp import is_tntp, read_tntp_network
 from wardrop.network.readers.toll_years import read_toll_years
+from wardrop.network.schema import append_rows
 from wardrop.network.study import Study, StudyInfo
 from wardrop.network.study_file import is_study, open_study
 from wardrop.network.transit.importing import with_transit
@@ -82,6 +84,8 @@ def run_import(job: ImportJob, base: Study | None = None) -> Study:
     study = with_evacuation(with_facilities(study, job), job)
     if options.toll_years:
         study = read_toll_years(options.toll_years, study, job)
+    for entry in options.reference:
+        study = _with_reference(study, entry, job)
     check_choices_were_used(job)
     job.monitor.step("Checking the network")
     validate(study)
@@ -96,6 +100,16 @@ def preview_import(values: Mapping[str, Any], base: Study | None, monitor: Monit
         return ImportPreview(run_import(job, base), job.previews)
     except InputError as error:
         return ImportPreview(None, job.previews, str(error))
+
+
+def _with_reference(study: Study, entry: Path, job: ImportJob) -> Study:
+    """It replaces the layer of the same name."""
+    path = named_file(entry)[1]
+    name = str(entry).partition("=")[0].strip() if path != entry else path.stem.replace("_", " ")
+    if study.crs is None:
+        raise InputError(f"{path.name}: reference layers need a study with a coordinate system. Name it (--crs).")
+    rows, earlier = read_named_layer(path, "reference", name, study, job), study.table("backdrop")
+    return study.with_table("backdrop", append_rows("backdrop", earlier[earlier["layer"] != name], rows))
 
 
 def _read_network(job: ImportJob) -> RoadNetwork:

@@ -73,7 +73,7 @@ def setting(
 ) -> Any:
     """Declare a setting. `blank` says what leaving it empty means; `limits` are pydantic's ge, gt and le.
 
-    `names_in` is a table of the study whose candidates are the choices.
+    `names_in` is a table of the study whose candidates are the choices, or "runs".
     """
     extra = {"unit": unit, "blank": blank, "choices": dict(choices or {}), "names_in": names_in}
     extra |= {"advanced": advanced, "scope": scope}  # type: ignore[dict-item]
@@ -101,6 +101,12 @@ class SettingInfo:
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    def unit_words(self, fill: Callable[[str], str]) -> str:
+        """The unit, or for a number that has none, what kind of number it is."""
+        if self.unit or not {int, float} & {self.type, self.item}:
+            return fill(self.unit)
+        return "none (a whole number)" if self.type is int else "none (a plain number, never a percentage)"
+
     def words(self, value: Any) -> list[str]:
         """The flag that sets this value."""
         if isinstance(value, bool):
@@ -119,7 +125,7 @@ class SettingInfo:
             return "; ".join(map(number, value)) or self.blank
         if isinstance(value, list | tuple | dict):
             return ", ".join(self.choices.get(one, str(one)) for one in value) or self.blank
-        return number(value) if isinstance(value, int | float) else self.choices.get(value, str(value))
+        return f"{value:,.10g}" if isinstance(value, int | float) else self.choices.get(value, str(value))
 
 
 def describe(settings: type[Settings]) -> list[SettingInfo]:
@@ -177,6 +183,7 @@ class Model:
     decides: bool = True
     needs_roads: bool = True
     shows_result: bool = True
+    reads_results: bool = False
     step: Literal["demand", "projects", "run"] = "run"
     prefill: Callable[[Study], dict[str, Any]] | None = None
 

@@ -69,7 +69,13 @@ def link_project_rows(links: pd.DataFrame, work: Work) -> pd.DataFrame:
 
 
 def add_road(study: Study, from_node: str, to_node: str, *, both_ways: bool = True) -> tuple[Study, str]:
-    """A new road, as wide and as fast as a typical link at its ends, and its name."""
+    """A project for a new road, and its name."""
+    name = free_name(study.projects["project"], f"New road {from_node}-{to_node}")
+    return with_rows(study, new_road_rows(study, from_node, to_node).head(1 + both_ways).assign(project=name)), name
+
+
+def new_road_rows(study: Study, from_node: str, to_node: str) -> pd.DataFrame:
+    """There and back, as wide and as fast as a typical link at its ends."""
     links = study.links
     roads = links[(links["road_class"] != CONNECTOR) & (links["free_flow_time"] > 0) & np.isfinite(links["capacity"])]
     ends = [from_node, to_node]
@@ -89,20 +95,19 @@ def add_road(study: Study, from_node: str, to_node: str, *, both_ways: bool = Tr
             rows[column] = like[column].sum() * span / max(spans, 1e-300)
     for column in ("alpha", "beta"):
         rows[column] = like[column].mode().iloc[0]
-    name = free_name(study.projects["project"], f"New road {from_node}-{to_node}")
-    return with_rows(study, rows.head(1 + both_ways).assign(project=name)), name
+    return rows
 
 
 def rename_project(study: Study, name: str, new_name: str) -> Study:
     projects, new_name = study.projects, new_name.strip()
     if new_name != name and (projects["project"] == new_name).any():
         raise InputError(f"There is already a project named {quoted(new_name)}. Choose another name.")
-    projects = _with_rules_renamed(projects, name, new_name)
+    projects = with_rules_renamed(projects, name, new_name)
     return settled(study, projects.assign(project=projects["project"].replace(name, new_name)))
 
 
 def remove_project(study: Study, name: str) -> Study:
-    projects = _with_rules_renamed(study.projects, name, "")
+    projects = with_rules_renamed(study.projects, name, "")
     return settled(study, projects[projects["project"] != name])
 
 
@@ -162,10 +167,11 @@ def free_name(taken: Iterable[str], name: str) -> str:
     return next(new for new in chain([name], (f"{name} ({n})" for n in count(2))) if new not in used)
 
 
-def _with_rules_renamed(projects: pd.DataFrame, name: str, new_name: str) -> pd.DataFrame:
-    known = set(projects["project"])
+def with_rules_renamed(table: pd.DataFrame, name: str, new_name: str) -> pd.DataFrame:
+    """For projects or lines, whose names are in the first column. An empty new name takes it out of the rules."""
+    known = set(table.iloc[:, 0])
 
     def renamed(cell: str) -> str:
         return "; ".join(filter(None, (new_name if one == name else one for one in named_projects(cell, known))))
 
-    return projects.assign(**{rule: projects[rule].map(renamed) for rule in ("requires", "excludes")})
+    return table.assign(**{rule: table[rule].map(renamed) for rule in ("requires", "excludes") if rule in table})

@@ -24,7 +24,7 @@ def refuse_rows(name: str, table: pd.DataFrame, column: str, wrong: pd.Series | 
 
 def check_declared(schema: TableSchema, table: pd.DataFrame, refuse: Refuse) -> None:
     """What follows from the table's declaration alone."""
-    for column in schema.columns:
+    for column in schema.columns if len(table) else ():
         values = table[column.name]
         if column.kind == "number":
             is_needed = values.notna() | (column.name in schema.needed)

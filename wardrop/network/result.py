@@ -2,10 +2,13 @@
 
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from wardrop.network.columns import Column
+from wardrop.network.schema import as_text
 from wardrop.wording import number, rounded
 
 
@@ -41,13 +44,15 @@ class Table(BaseModel):
 class MapClass(BaseModel, frozen=True):
     """Features with this `value`, or with a number under `below` and in no earlier class.
 
-    With neither, it takes all that are left. `color` names an entry of the one palette.
+    With neither, it takes all that are left and have a value, or if it is for the `missing`, those that have none.
+    `color` names an entry of the one palette.
     """
 
     label: str
     color: str
     value: str | None = None
     below: float | None = None
+    missing: bool = False
     dashed: bool = False
     labelled: bool = False
     hollow: bool = False
@@ -59,7 +64,10 @@ class Layer(BaseModel, frozen=True):
     """How to draw a table, leaving out rows that have a value listed in `without`.
 
     Widths are in pixels; with `width_by`, `width` is that of the largest value. With `frame_by`, only the rows
-    whose value there names the map's current frame are drawn.
+    whose value there names the map's current frame are drawn. A layer of `labels_only` names as many as have room.
+
+    `identity` marks a layer of things that a run chose, and lists the columns that say what each is. Where some of
+    its classes are labelled, only those are chosen.
     """
 
     title: str
@@ -76,6 +84,25 @@ class Layer(BaseModel, frozen=True):
     tooltip: list[str] = []
     visible: bool = True
     frame_by: str | None = None
+    labels_only: bool = False
+    identity: list[str] = []
+
+    def classify(self, data: pd.DataFrame, frame: str | None = None) -> NDArray[np.int64]:
+        """Each row's class, or -1 for a row that is not drawn. With no `frame`, those of every frame are."""
+        values = data[self.color_by] if self.color_by else pd.Series(0, index=data.index)
+        kind = np.full(len(data), -1)
+        text = as_text(values) if any(entry.value is not None for entry in self.classes) else values
+        for index, entry in enumerate(self.classes):
+            if entry.value is not None:
+                fits = text == entry.value
+            else:
+                fits = values.notna() != entry.missing if entry.below is None else values < entry.below
+            kind[fits.to_numpy(bool, na_value=False) & (kind < 0)] = index
+        for column, value in self.without.items():
+            kind[(data[column] == value).to_numpy()] = -1
+        if self.frame_by and frame is not None:
+            kind[(data[self.frame_by] != frame).to_numpy()] = -1
+        return kind
 
 
 class MapView(BaseModel, frozen=True):

@@ -1,5 +1,6 @@
 """The study's tables, their columns and their units."""
 
+from functools import lru_cache
 from typing import Any
 
 import geopandas as gpd
@@ -146,6 +147,16 @@ RESERVED_NAMES = ("fid", "geom", "geometry")
 
 def conform(name: str, frame: pd.DataFrame, crs: Any = None) -> pd.DataFrame:
     """The declared columns, typed and in order, then the user's own. Missing text is "", not NaN."""
+    return _conformed(name, frame, crs) if any(frame.shape) else _empty(name, crs).copy(deep=False)
+
+
+@lru_cache(256)
+def _empty(name: str, crs: Any) -> pd.DataFrame:
+    """Most of a study's tables are empty, and making one takes milliseconds."""
+    return _conformed(name, pd.DataFrame(), crs)
+
+
+def _conformed(name: str, frame: pd.DataFrame, crs: Any) -> pd.DataFrame:
     schema = SCHEMAS[name]
     frame = frame.reset_index(drop=True)
     columns = {column.name: _typed(name, frame, column) for column in schema.columns}

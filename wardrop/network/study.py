@@ -18,6 +18,10 @@ from wardrop.network.result import Chart, Result
 from wardrop.network.schema import SCHEMAS, conform
 from wardrop.wording import listed, number, quoted, rounded
 
+# The group of settings that holds a style of links for the inputs, and for any run.
+STYLES = "styles"
+INPUTS = "inputs"
+
 
 class Units(BaseModel, frozen=True):
     """Minutes and kilometres, except where a TNTP file's own units were not named."""
@@ -202,6 +206,16 @@ class Study:
 
     def inputs_only(self) -> "Study":
         return replace(self, results={})
+
+    def with_run_renamed(self, key: str, name: str) -> "Study":
+        """A run with a name stays when its model is run again."""
+        renamed = self.result(key).model_copy(update={"name": name})
+        if renamed.key != key and renamed.key in self.results:
+            raise InputError(f"There is already a run named {quoted(renamed.key)}. Choose another name.")
+        runs = [renamed if old == key else result for old, result in self.results.items()]
+        styles = {renamed.key if old == key else old: style for old, style in self.settings.get(STYLES, {}).items()}
+        settings = {**self.settings, STYLES: styles} if styles else self.settings
+        return replace(self, results={result.key: result for result in runs}, settings=settings)
 
     def without_result(self, name: str) -> "Study":
         return replace(self, results={key: kept for key, kept in self.results.items() if key != name})

@@ -14,19 +14,28 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
+from shapely.errors import ShapelyError
 
 from wardrop.errors import InputError, WardropError
 from wardrop.files import atomic_write
 from wardrop.network.findings import Finding
+from wardrop.network.geopackage import check_pages, content_tables, copy_without, last_changes
 from wardrop.network.result import Result
 from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import Study, StudyInfo
+from wardrop.progress import Monitor
 from wardrop.version import VERSION
+from wardrop.wording import quoted
 
 FORMAT_VERSION = 1
 MANIFEST = "wardrop_study"
 ALWAYS_SAVED = ("nodes", "links", "zones", "demand", "projects")
 FILE_FAILURES = (DataSourceError, DataLayerError, sqlite3.Error)
+
+
+class _InUse(WardropError):
+    """Another program holds the file, which says nothing about what is in it."""
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
@@ -62,10 +71,23 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
             "Rename that layer in your GIS, or save the study under another name."
         )
     with atomic_write(path, FILE_FAILURES) as temporary:
+        if foreign:
+            copy_without(path, temporary, [MANIFEST, *_read_manifest(path)["layers"]])
         for layer, table in layers.items():
             write_layer(table, temporary, layer)
-        for layer in foreign:
-            write_layer(_read_layer(path, layer), temporary, layer)
+
+
+def save_in_worker(study: Study, path: Path, monitor: Monitor) -> None:
+    save_study(study, path)
+
+
+def study_stamp(path: Path) -> str | None:
+    """It changes when any program writes to the study's own layers. None if the file is no readable study."""
+    try:
+        changes = last_changes(path) if (own := _read_manifest(path)["layers"]) else {}
+    except (WardropError, KeyError, sqlite3.Error):
+        return None
+    return " ".join(str(changes.get(layer)) for layer in (MANIFEST, *own))
 
 
 def check_target(path: Path) -> list[str]:
@@ -76,12 +98,10 @@ def check_target(path: Path) -> list[str]:
         return []
     log = Path(f"{path.resolve()}-wal")
     if log.exists() and log.stat().st_size:
-        raise WardropError(
-            f"{path}: another program, such as QGIS, is editing this file. Close it there, then try again."
-        )
+        raise _in_use(path)
     try:
         own = {MANIFEST, *_read_manifest(path)["layers"]}
-        return [str(layer) for layer, _ in pyogrio.list_layers(path) if layer not in own]
+        return [name for name in content_tables(path) if name not in own]
     except (InputError, KeyError, *FILE_FAILURES) as error:
         raise InputError(
             f"{path}: this file exists and is not a study that Wardrop can update, so it was left as it is. "
@@ -103,17 +123,24 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     path = Path(path)
     manifest = _read_manifest(path)
     try:
+        check_pages(path)
+        present = set(content_tables(path))
         tables = {name: _read_layer(path, name) for name in SCHEMAS if name in manifest["layers"]}
-        findings = [Finding(**finding) for finding in manifest["findings"]]
-        study = Study.from_tables(StudyInfo(**manifest["info"]), findings, **tables)
+        findings, results = [Finding(**finding) for finding in manifest["findings"]], {}
         for entry in manifest["results"]:
+            if lost := {table["layer"] for table in entry["tables"].values()} - present:
+                text = f"The run {quoted(entry['key'])} is left out, because its layer {quoted(min(lost))} was deleted."
+                findings.append(Finding(status="dropped", kind="run", text=text))
+                continue
             for table in entry["tables"].values():
                 table["data"] = _read_layer(path, table.pop("layer"))
-        results = {entry.pop("key"): Result(**entry) for entry in manifest["results"]}
+            key = entry.pop("key")
+            results[key] = Result(**entry)
+        study = Study.from_tables(StudyInfo(**manifest["info"]), findings, **tables)
         return replace(study, settings=manifest["settings"], results=results)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    except (KeyError, TypeError, ValueError, *FILE_FAILURES) as error:
+    except (KeyError, TypeError, ValueError, OSError, CRSError, ShapelyError, *FILE_FAILURES) as error:
         raise _damaged(path, error) from error
 
 
@@ -147,7 +174,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
         with path.open("rb") as file:
             if file.read(15) != b"SQLite format 3":
                 raise not_a_study
-        with closing(sqlite3.connect(path)) as database:
+        with closing(sqlite3.connect(path, timeout=1)) as database:
             if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (MANIFEST,)).fetchone():
                 raise not_a_study
             rows = database.execute(f"SELECT key, value FROM {MANIFEST}").fetchall()
@@ -163,6 +190,12 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
-def _damaged(path: Path, error: Exception) -> InputError:
+def _in_use(path: Path) -> WardropError:
+    return _InUse(f"{path}: another program, such as QGIS, is editing this file. Close it there, then try again.")
+
+
+def _damaged(path: Path, error: Exception) -> WardropError:
+    if "is locked" in str(error):
+        return _in_use(path)
     cause = str(error).splitlines()[0] if str(error) else type(error).__name__
     return InputError(f"{path}: the study cannot be read ({cause}). Use a backup, or import the data again.")

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from wardrop.errors import InputError
+from wardrop.network.link_edits import delete_links
 from wardrop.network.project_edits import settled
 from wardrop.network.readers.numbers import typed_number
 from wardrop.network.readers.source import NO, YES
-from wardrop.network.schema import SCHEMAS
+from wardrop.network.schema import SCHEMAS, append_rows
 from wardrop.network.study import Study
 from wardrop.network.validation import validate
 from wardrop.wording import quoted
@@ -41,8 +42,35 @@ def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -
     return checked(study, name, table)
 
 
+def with_new_rows(study: Study, name: str, block: list[list[str]]) -> Study:
+    """Rows of typed text, in the order of the columns. Only for a table with no shapes."""
+    table = study.table(name)
+    if SCHEMAS[name].spatial:
+        raise InputError(f"Rows of the {name} table have a place. Add them on the map, or import them.")
+    if max(map(len, block)) > table.shape[1]:
+        raise InputError(f"The table has {table.shape[1]} columns, and the copied rows have more. Copy just those.")
+    rows = [
+        {
+            column: _parse(text, table[column], f"New row {number}, {column}")
+            for column, text in zip(table, cells, strict=False)
+        }
+        for number, cells in enumerate(block, 1)
+    ]
+    return checked(study, name, append_rows(name, table, pd.DataFrame(rows)))
+
+
 def without_rows(study: Study, name: str, rows: Iterable[int]) -> Study:
     return checked(study, name, study.table(name).drop(index=list(rows)))
+
+
+def delete_rows(study: Study, name: str, rows: Iterable[int]) -> Study:
+    """Refused if another table still names one of them."""
+    if name == "links":
+        return delete_links(study, study.links["link_id"].iloc[list(rows)])
+    try:
+        return without_rows(study, name, rows)
+    except InputError as error:
+        raise InputError(f"These rows are still in use, so nothing was deleted. Without them: {error}") from error
 
 
 def checked(study: Study, name: str, table: pd.DataFrame) -> Study:

@@ -22,11 +22,16 @@ COMPARISONS = {
 }
 
 
-def matching_rows(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarray:
-    """Rows that hold the text anywhere, or meet a test such as `capacity > 900`. Tests join with `and`."""
+def rows_passing(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarray | None:
+    """Rows that meet tests such as `capacity > 900`, joined with `and`. None if the text is no such tests."""
     tests = [_test(data, columns, part) for part in re.split(r"\s+and\s+", text.strip())]
-    if all(test is not None for test in tests):
-        return np.logical_and.reduce(np.array(tests))
+    return np.logical_and.reduce(np.array(tests)) if all(test is not None for test in tests) else None
+
+
+def matching_rows(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarray:
+    """Rows that pass the text's tests, or if it has none, that hold it anywhere."""
+    if (passing := rows_passing(data, columns, text)) is not None:
+        return passing
     found = np.full(len(data), not text.strip())
     for column in columns if text.strip() else ():
         if data[column.name].dtype.kind == "O":
@@ -42,6 +47,11 @@ def _test(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarra
     values, wanted = data[column.name], typed_number(parts[3])
     if values.dtype.kind == "b":
         values = values.map({True: "yes", False: "no"})
+    if values.dtype.kind == "O" and parts[2] not in ("=", "!=") and not isinstance(wanted, str):
+        # Ids are text, yet 9 is less than 10.
+        values = pd.to_numeric(values, errors="coerce")
+    if values.dtype.kind in "iuf" and isinstance(wanted, str) and parts[3]:
+        return None
     if values.dtype.kind not in "iuf" or isinstance(wanted, str):
         values, wanted = as_text(values).str.casefold(), parts[3].casefold()
     return np.asarray(COMPARISONS[parts[2]](values, wanted).to_numpy(bool, na_value=False))

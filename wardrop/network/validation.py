@@ -50,6 +50,8 @@ def validate(study: Study, *, needs_roads: bool = False) -> None:
 
 def _validate_transit(study: Study) -> None:
     lines, stations, demand = study.lines, study.stations, study.table("transit_demand")
+    if lines.empty and stations.empty and demand.empty:
+        return
 
     def refuse(column: str, wrong: pd.Series | np.ndarray, cure: str) -> None:
         refuse_rows("lines", lines, column, wrong, cure)

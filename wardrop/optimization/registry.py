@@ -5,8 +5,10 @@ from wardrop.assignment.model import ASSIGN
 from wardrop.assignment.transit.model import TRANSIT
 from wardrop.network.model import Model
 from wardrop.optimization.brt.model import BRT
+from wardrop.optimization.comparison.model import COMPARE
 from wardrop.optimization.concession.model import CONCESSION
 from wardrop.optimization.evacuation.model import EVACUATE
+from wardrop.optimization.explore.model import DESIRE_LINES, SELECT_LINK, TRAVEL_TIMES
 from wardrop.optimization.facilities.model import BIOGAS, RECOVERY, SITES, WASTE
 from wardrop.optimization.roads.appraisal.model import APPRAISE
 from wardrop.optimization.roads.model import DESIGN, SUGGEST, SWEEP
@@ -30,5 +32,9 @@ MODELS: dict[str, Model] = {
         RECOVERY,
         EVACUATE,
         CONCESSION,
+        SELECT_LINK,
+        TRAVEL_TIMES,
+        DESIRE_LINES,
+        COMPARE,
     )
 }

@@ -34,16 +34,17 @@ def plain(table: Table) -> pd.DataFrame:
     return pd.DataFrame(table.data[[column.name for column in all_columns(table)]])
 
 
-def write_csv(table: Table, path: Path) -> list[Path]:
+def write_csv(data: pd.DataFrame, path: Path, encoding: str = "utf-8-sig") -> list[Path]:
+    """The default encoding has the mark by which Excel knows Unicode."""
+
     def guarded(text: pd.Series) -> pd.Series:
         risky = text.map(lambda cell: isinstance(cell, str) and re.match(FORMULA, cell) is not None).astype(bool)
         return text.mask(risky, "'" + text[risky].astype("str"))
 
-    data = plain(table)
     data = data.assign(**{name: guarded(data[name]) for name in data if data[name].dtype.kind == "O"})
     data.columns = pd.Index(guarded(pd.Series(data.columns)))
     with atomic_write(path) as temporary:
-        data.to_csv(temporary, index=False, encoding="utf-8-sig")
+        data.to_csv(temporary, index=False, encoding=encoding)
     return [path]
 
 
@@ -128,7 +129,7 @@ def write_shapefile(table: Table, path: Path) -> list[Path]:
             with atomic_write(written[-1]) as temporary:
                 shutil.copyfile(part, temporary)
     key = pd.DataFrame([(short[c.name], c.name, c.heading) for c in columns], columns=["field", "full_name", "meaning"])
-    return [*written, *write_csv(Table(title="", columns=[], data=key), path.with_name(f"{path.stem}_fields.csv"))]
+    return [*written, *write_csv(key, path.with_name(f"{path.stem}_fields.csv"))]
 
 
 def _layer(table: Table) -> gpd.GeoDataFrame:

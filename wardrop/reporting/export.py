@@ -1,31 +1,36 @@
 """Exporting a study's results. The file's ending picks the format."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
+
+import numpy as np
 
 from wardrop.errors import InputError
 from wardrop.files import atomic_write
 from wardrop.network.facilities.schema import MODEL_TABLES
-from wardrop.network.model import Settings, setting
+from wardrop.network.model import setting
 from wardrop.network.result import MapView, Result, Table
 from wardrop.network.schema import SCHEMAS
-from wardrop.network.study import Study
+from wardrop.network.study import INPUTS, STYLES, Study
 from wardrop.network.study_file import is_study
 from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
 from wardrop.reporting import data_files
+from wardrop.reporting.exchange_files import is_matrix, write_gmns, write_omx
+from wardrop.reporting.link_styles import STYLED, LinkStyle, stored_view, styled_view
 from wardrop.reporting.model_workbook import write_model_workbook
+from wardrop.reporting.scene import Cartographer, Scene
 from wardrop.reporting.study_maps import study_maps, study_table
 from wardrop.wording import listed, quoted
 
-PICTURES, TABLES = (".png", ".svg"), (".csv", ".xlsx", ".geojson", ".gpkg", ".shp")
-ENDINGS = (".pdf", ".html", *PICTURES, *TABLES)
-INPUTS = "inputs"
+PICTURES, TABLES = (".png", ".svg"), (".csv", ".xlsx", ".geojson", ".gpkg", ".shp", ".omx")
+ENDINGS = (".pdf", ".html", *PICTURES, *TABLES, ".gmns")
 PAPER_NAMES = ("A5", "A4", "A3", "A2", "A1", "Letter", "Tabloid")
 
 
-class ExportOptions(Settings):
+class ExportOptions(LinkStyle):
     run: tuple[str, ...] = setting(
         (),
         "Runs",
@@ -50,7 +55,16 @@ class ExportOptions(Settings):
         choices={p: p for p in PAPER_NAMES},
     )
     portrait: bool = setting(False, "Portrait", "Turn a map's paper upright.")
-    basemap: bool = setting(True, "Basemap", "Offer the study's basemap as a layer of a web map.", advanced=True)
+    extent: tuple[float, ...] = setting(
+        (),
+        "Extent",
+        "The part that a map shows: west,south,east,north.",
+        unit="the study's coordinates",
+        blank="everything",
+    )
+    show: tuple[str, ...] = setting((), "Show layers", "Switch on a map's layer of this title.", blank="none")
+    hide: tuple[str, ...] = setting((), "Hide layers", "Switch off a map's layer of this title.", blank="none")
+    basemap: bool = setting(True, "Basemap", "Draw the study's basemap, if it has one.", advanced=True)
 
 
 def export_study(study: Study, path: Path, options: ExportOptions, monitor: Monitor) -> list[Path]:
@@ -60,8 +74,20 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
     monitor.step(f"Writing {path.name}")
     if options.model:
         return write_model_workbook(study, options.model, path)
+    if ending == ".gmns":
+        return write_gmns(study, path)
+    study = study if options.basemap else study.with_info(basemap="", basemap_credit="")
     results = chosen_results(study, options)
-    latest = results[0] if options.run and results else list(study.results.values())[-1] if results else None
+    runs = [
+        result for result in study.results.values() if ending != ".omx" or (options.table or "skims") in result.tables
+    ]
+    latest = results[0] if options.run and results else runs[-1] if results and runs else None
+    if options.fields:
+        # The style is that of this export alone, and its map is the one wanted.
+        style = LinkStyle(**options.model_dump(include=set(LinkStyle.model_fields)))
+        styled_view(study, latest, style)
+        study = study.with_settings(STYLES, {latest.key if latest else INPUTS: style.model_dump()})
+        results = sorted(results, key=lambda result: result is not latest)
     if ending in TABLES:
         return _export_tables(study, latest, path, options)
     if ending in PICTURES or (ending == ".pdf" and options.map):
@@ -85,8 +111,11 @@ def chosen_results(study: Study, options: ExportOptions) -> list[Result]:
 
 def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> list[tuple[MapView, Result | None]]:
     """The maps on offer, with the one asked for first."""
-    views: list[tuple[MapView, Result | None]] = [(view, result) for result in results for view in result.maps]
+    views: list[tuple[MapView, Result | None]] = [
+        (view, result) for result in results for view in (*result.maps, *stored_view(study, result))
+    ]
     if options.map or not views:
+        views += [(view, None) for view in stored_view(study, None)]
         views += [(view, None) for view in study_maps(study)]
     if not views:
         raise InputError("There is no map to draw: the study has no network, and this run has no map.")
@@ -95,7 +124,7 @@ def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> l
         raise InputError(
             f"There is no map {quoted(options.map)} (--map). Choose from {listed(dict.fromkeys(names), 20)}."
         )
-    view, result = views.pop(names.index(options.map) if options.map else 0)
+    view, result = views.pop(names.index(wanted) if (wanted := options.map or STYLED * bool(options.fields)) else 0)
     if options.frame and options.frame not in view.frames:
         offered = f"Choose from {listed(map(quoted, view.frames), 8)}." if view.frames else "Leave the option out."
         raise InputError(f"The map {quoted(view.name)} has no frame {quoted(options.frame)} (--frame). {offered}")
@@ -105,16 +134,32 @@ def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> l
 def _map_page(study: Study, view: MapView, result: Result | None, ending: str, options: ExportOptions) -> bytes:
     from wardrop.reporting.figures import figure_bytes
     from wardrop.reporting.printed_map import PAPERS, map_figure
-    from wardrop.reporting.scene import Cartographer
 
     width, height = PAPERS[options.paper]
     figure = map_figure(
-        Cartographer().scene(study, view, result),
+        _framed(Cartographer().scene(study, view, result), options),
         (height, width) if options.portrait else (width, height),
         subtitle=study.info.name,
         notice=study.out_of_date_notice(result) if result else "",
     )
     return figure_bytes(figure, ending[1:])
+
+
+def _framed(scene: Scene, options: ExportOptions) -> Scene:
+    """With the layers and the extent asked for."""
+    titles = [drawing.layer.title for drawing in scene.drawings]
+    if unknown := {*options.show, *options.hide} - set(titles):
+        raise InputError(f"The map has no layer {quoted(min(unknown))}. Choose from {listed(map(quoted, titles), 20)}.")
+    for drawing, title in zip(scene.drawings, titles, strict=True):
+        is_shown = (drawing.layer.visible or title in options.show) and title not in options.hide
+        drawing.layer = drawing.layer.model_copy(update={"visible": is_shown})
+    if not options.extent:
+        return scene
+    corners = scene.plane.place(np.reshape(options.extent, (2, 2))) if len(options.extent) == 4 else np.zeros((2, 2))
+    if not (np.isfinite(corners).all() and np.ptp(corners, axis=0).all()):
+        raise InputError("The extent (--extent) must be west,south,east,north, in the study's coordinates.")
+    (west, south), (east, north) = np.sort(corners, axis=0)
+    return replace(scene, bounds=(west, south, east, north))
 
 
 def _document(study: Study, results: list[Result], ending: str, options: ExportOptions, monitor: Monitor) -> bytes:
@@ -124,12 +169,8 @@ def _document(study: Study, results: list[Result], ending: str, options: ExportO
 
     if ending == ".pdf":
         return report_pdf(Report(study, results, monitor), options.paper)
-    has_map = len(study.links) or any(result.maps for result in results)
-    page = (
-        web_map(study, _views(study, results, options), basemap=options.basemap)
-        if has_map or not options.report
-        else ""
-    )
+    has_map = study_maps(study) or any(result.maps for result in results)
+    page = web_map(study, _views(study, results, options)) if has_map or not options.report else ""
     return (report_html(Report(study, results, monitor), page) if options.report else page).encode()
 
 
@@ -142,6 +183,14 @@ def _export_tables(study: Study, result: Result | None, path: Path, options: Exp
         if options.table not in offered:
             raise InputError(f"There is no table {quoted(options.table)} (--table). Choose from {listed(offered, 30)}.")
         tables = {options.table: offered[options.table]}
+    if ending == ".omx":
+        matrix = tables.get(options.table or ("skims" if result else "demand"))
+        if matrix is None or not is_matrix(matrix) or matrix.data.empty:
+            raise InputError(
+                f"{path}: OMX holds tables of zone pairs. Export a traffic assignment that has skims (--run assign), "
+                "or the trips (--table demand)."
+            )
+        return write_omx(matrix, study.zones["zone_id"], path)
     if ending == ".xlsx":
         notes = [study.out_of_date_notice(result), *result.summary, *result.warnings] if result else []
         return data_files.write_workbook(tables, path, list(filter(None, notes)))
@@ -153,5 +202,6 @@ def _export_tables(study: Study, result: Result | None, path: Path, options: Exp
     if not fitting:
         raise InputError(f"{path}: {listed(map(quoted, tables))} cannot go on a map. Export to .csv or .xlsx.")
     table = fitting.get("links") or next(iter(fitting.values()))
-    writers = {".csv": data_files.write_csv, ".geojson": data_files.write_geojson, ".shp": data_files.write_shapefile}
-    return writers[ending](table, path)
+    if ending == ".csv":
+        return data_files.write_csv(data_files.plain(table), path)
+    return (data_files.write_geojson if ending == ".geojson" else data_files.write_shapefile)(table, path)

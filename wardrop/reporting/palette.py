@@ -1,6 +1,7 @@
 """The one palette. Its ordered colours differ in lightness too, for colour-blind readers and grey printers."""
 
 INK, MUTED, RULE, PAPER, ACCENT = "#1f2933", "#5f6b7a", "#d5dbe1", "#fbfaf7", "#1c5d99"
+VIRIDIS = ("#bddf26", "#6ccd5a", "#2ab07f", "#21918c", "#31688e", "#443983", "#440154")
 
 COLORS = {
     "free": "#7fb6d4",
@@ -31,6 +32,10 @@ COLORS = {
     "amount 3": "#4b8fc2",
     "amount 4": "#22609f",
     "amount 5": "#10306b",
+    # Steps of a scale for lines, and the two arms of one that diverges.
+    **{f"step {n}": color for n, color in enumerate(VIRIDIS, 1)},
+    **{f"down {n}": c for n, c in enumerate(("#92c5de", "#4393c3", "#134b87"), 1)},
+    **{f"up {n}": c for n, c in enumerate(("#fdb863", "#e07b14", "#8c3b04"), 1)},
     # Kinds with no order (Okabe and Ito's colours).
     "kind 1": "#0072b2",
     "kind 2": "#d55e00",

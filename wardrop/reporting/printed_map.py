@@ -1,6 +1,9 @@
 """A map for paper: title, legend, scale bar, north arrow and credit."""
 
 import textwrap
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from io import BytesIO
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,11 +11,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
+from PIL import Image
 
 from wardrop.reporting.figures import LABEL_BOX, house_style
 from wardrop.reporting.labels import place_labels
 from wardrop.reporting.palette import INK, MUTED, PAPER, RULE
+from wardrop.reporting.plane import Bounds
 from wardrop.reporting.scene import Drawing, LegendEntry, Pen, Scene
+from wardrop.reporting.tiles import CONNECTIONS, OPACITY, TILE_PIXELS, Tile, TileStore, tiles_in
 
 # Landscape, in inches.
 PAPERS = {"A5": (8.27, 5.83), "A4": (11.69, 8.27), "A3": (16.54, 11.69), "A2": (23.39, 16.54), "A1": (33.11, 23.39)}
@@ -20,6 +26,7 @@ PAPERS |= {"Letter": (11.0, 8.5), "Tabloid": (17.0, 11.0)}
 MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
 # Everything is laid out in points; a screen pixel is this many.
 PIXEL = 0.7
+MOST_TILES = 48
 LEGEND_WIDTH, LEGEND_LINE, LEGEND_LETTERS = 122, 11.5, 21
 
 
@@ -56,8 +63,12 @@ def _draw_map(axes: Axes, scene: Scene, wide: float, high: float) -> None:
     shown = [drawing for drawing in scene.drawings if drawing.layer.visible]
     for level, drawing in enumerate(shown):
         _draw_layer(axes, drawing, scale, shift, level)
-    top = len(shown)
-    labels = [(anchor * scale + shift, text) for drawing in shown for anchor, text in drawing.labels()]
+    top, (left, bottom), (right, upper) = len(shown), -shift / scale, ([wide, high] - shift) / scale
+    in_view = left, bottom, right, upper
+    has_basemap = bool(scene.basemap) and _draw_basemap(axes, scene.basemap, in_view, scale, shift)
+    credit = " · ".join(dict.fromkeys(filter(None, [scene.credit, scene.basemap_credit * has_basemap])))
+    named = sorted(shown, key=lambda drawing: drawing.layer.labels_only)
+    labels = [(anchor * scale + shift, text) for drawing in named for anchor, text in drawing.labels(in_view)]
     texts = [
         axes.text(0, 0, textwrap.fill(text, 24), size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=top)
         for _, text in labels
@@ -76,7 +87,27 @@ def _draw_map(axes: Axes, scene: Scene, wide: float, high: float) -> None:
         x, y = wide - 15, high - 36
         axes.add_patch(Polygon([(x, y + 18), (x + 5, y), (x, y + 4), (x - 5, y)], color=INK, linewidth=0, zorder=top))
         axes.text(x, y + 21, "N", size=8, ha="center", zorder=top)
-    axes.text(wide - 4, 4, scene.credit, size=6.5, color=MUTED, ha="right", zorder=top)
+    axes.text(wide - 4, 4, credit, size=6.5, color=MUTED, ha="right", bbox=LABEL_BOX if credit else None, zorder=top)
+
+
+def _draw_basemap(axes: Axes, address: str, bounds: Bounds, scale: float, shift: np.ndarray) -> bool:
+    """Whether any tile could be had. Large paper gets coarser tiles, so that printing is no bulk download."""
+    fineness = scale * 1.5
+    while len(tiles := tiles_in(bounds, fineness)) > MOST_TILES:
+        fineness /= 2
+    (z, left, top), (_, right, bottom) = min(tiles, default=(0, 0, 0)), max(tiles, default=(0, 0, 0))
+    sheet = Image.new("RGBA", ((right - left + 1) * TILE_PIXELS, (bottom - top + 1) * TILE_PIXELS))
+    with ThreadPoolExecutor(CONNECTIONS) as pool:
+        for tile, picture in zip(tiles, pool.map(TileStore(address).get, tiles), strict=True):
+            with suppress(OSError, ValueError, Image.DecompressionBombError):
+                piece = Image.open(BytesIO(picture or b"")).convert("RGBA").resize((TILE_PIXELS, TILE_PIXELS))
+                sheet.paste(piece, ((tile.x - left) * TILE_PIXELS, (tile.y - top) * TILE_PIXELS))
+    if sheet.getbbox() is None:
+        return False
+    (west, _, _, north), (_, south, east, _) = Tile(z, left, top).bounds, Tile(z, right, bottom).bounds
+    (x0, y0), (x1, y1) = np.array([[west, south], [east, north]]) * scale + shift
+    axes.imshow(sheet, extent=(x0, x1, y0, y1), aspect="auto", alpha=OPACITY, interpolation="bilinear", zorder=-1)
+    return True
 
 
 def _draw_layer(axes: Axes, drawing: Drawing, scale: float, shift: np.ndarray, level: int) -> None:

@@ -4,10 +4,10 @@ import datetime
 import re
 import shlex
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 from wardrop.network.findings import STATUS_WORDS, by_importance
-from wardrop.network.model import describe
 from wardrop.network.result import Chart, MapView, Result, Table
 from wardrop.network.study import Study
 from wardrop.optimization.registry import MODELS
@@ -15,14 +15,18 @@ from wardrop.progress import Monitor
 from wardrop.reporting.cells import aligned, cell_text
 from wardrop.reporting.charts import chart_figure
 from wardrop.reporting.figures import figure_bytes
+from wardrop.reporting.link_styles import stored_view
 from wardrop.reporting.palette import ACCENT, INK, MUTED, RULE
 from wardrop.reporting.printed_map import map_figure
+from wardrop.reporting.run_settings import reported_settings, settings_rows
 from wardrop.reporting.scene import Cartographer
 from wardrop.reporting.study_maps import NETWORK_MAP, PROJECTS_MAP
 from wardrop.version import VERSION
 from wardrop.wording import counted, number
 
 MAP_INCHES = (6.93, 4.3)
+# In letters. Wider headings would squeeze the column of names.
+WIDEST_HEADINGS = 85
 
 
 class Report:
@@ -77,7 +81,7 @@ class Report:
         for table in result.tables.values():
             if table.report_rows and len(table.data):
                 self._result_table(table)
-        for view in result.maps[1:]:
+        for view in (*result.maps[1:], *stored_view(self.study, result)):
             self._map(view, result)
 
     def _annex(self, results: Sequence[Result]) -> None:
@@ -87,6 +91,8 @@ class Report:
         self._add("note", text=f"The study has {sizes}. Coordinate system: {_crs_name(study)}.")
         if not results and len(study.links):
             self._map(PROJECTS_MAP if len(study.projects) else NETWORK_MAP, None)
+        for view in stored_view(study, None):
+            self._map(view, None)
         if study.findings:
             rows = [[STATUS_WORDS[finding.status], finding.text] for finding in by_importance(study.findings)]
             self._table("Data as imported, and defaults", ["Kind", "Finding"], rows, [False, False])
@@ -101,8 +107,7 @@ class Report:
     def _settings(self, result: Result) -> None:
         if result.model not in MODELS:
             return
-        infos = [i for i in describe(MODELS[result.model].settings) if i.name in result.settings and i.scope != "run"]
-        rows = [[i.label, i.show(result.settings[i.name]), self.study.info.fill(i.unit)] for i in infos]
+        infos, rows = reported_settings(result), settings_rows(self.study, result)
         words = [
             word
             for info in infos
@@ -113,7 +118,10 @@ class Report:
         when = result.created[:16].replace("T", " at ")
         seconds = f" in {number(result['seconds'], 2)} s" if "seconds" in result.values else ""
         caption = f"Run on {when}{seconds}. To repeat it, with other settings at their defaults: {command}"
-        self._table(f"{result.heading}: settings", ["Setting", "Value", "Unit"], rows, [False] * 3, caption)
+        cells = [[name, f"{value} {unit}".strip()] for name, value, unit in rows]
+        half = (len(cells) + 1) // 2
+        pairs = [[*left, *right] for left, right in zip_longest(cells[:half], cells[half:], fillvalue=["", ""])]
+        self._table(f"{result.heading}: settings", ["Setting", "Value"] * 2, pairs, [False] * 4, caption)
 
     def _map(self, view: MapView, result: Result | None) -> None:
         self.monitor.step(f"Drawing {view.title}")
@@ -147,11 +155,22 @@ class Report:
         widest = -1 if all(numeric) else widest
         # A very long word may break anywhere, or it would run over its neighbours.
         rows = [[re.sub(r"(\S{22})(?=\S{4})", "\\1\u200b", cell) for cell in row] for row in rows]
+        if sum(len(heading.partition("\n")[0]) + 3 for heading in headings) > WIDEST_HEADINGS:
+            headings = [_in_two_lines(heading) for heading in headings]
         self._add("table", title=title, headings=headings, rows=rows, numeric=numeric, widest=widest, caption=caption)
 
 
 def is_decision(result: Result) -> bool:
     return result.model not in MODELS or MODELS[result.model].decides
+
+
+def _in_two_lines(heading: str) -> str:
+    label, mark, unit = heading.partition("\n")
+    spaces = [at for at, letter in enumerate(label) if letter == " "]
+    if len(label) < 12 or not spaces:
+        return heading
+    at = min(spaces, key=lambda at: abs(2 * at - len(label)))
+    return f"{label[:at]}\u2028{label[at + 1 :]}{mark}{unit}"
 
 
 def _crs_name(study: Study) -> str:

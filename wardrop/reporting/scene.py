@@ -12,17 +12,18 @@ import shapely
 from wardrop.network.connectivity import Ints
 from wardrop.network.geometry import Points
 from wardrop.network.result import Layer, MapClass, MapView, Result, Table
+from wardrop.network.schema import as_text
 from wardrop.network.study import Study
 from wardrop.reporting.cells import cell_text
 from wardrop.reporting.palette import COLORS, SOLID
 from wardrop.reporting.plane import Bounds, Plane, round_down
 from wardrop.reporting.shapes import Runs, Shapes
-from wardrop.reporting.study_maps import DERIVED, base_layers, study_table
+from wardrop.reporting.study_maps import DERIVED, STREET_NAMES, base_layers, study_table
 from wardrop.wording import number
 
 THINNEST, SMALLEST_DOT, CASING, GAP = 0.75, 5.0, 3.0, 0.3
 AREA_OPACITY, ARROW = 0.55, 9.0
-MOST_LABELS = 60
+MOST_LABELS, REFERENCE_DOT = 60, 7.0
 
 Symbol = Literal["line", "dot", "area"]
 
@@ -62,10 +63,11 @@ class Drawing:
     @cached_property
     def width(self) -> np.ndarray:
         """In steps of a quarter pixel, so that features can be drawn in batches."""
-        own = np.array([entry.width or self.layer.width for entry in self.layer.classes])[self.kind]
         if self.layer.width_by is None:
-            return np.asarray(own)
-        return self._width_of(np.nan_to_num(np.abs(self.table.data[self.layer.width_by].to_numpy(float))))
+            return np.array([self._own_width(entry) for entry in self.layer.classes])[self.kind]
+        return self._width_of(
+            np.nan_to_num(np.abs(self.table.data[self.layer.width_by].to_numpy(float, na_value=0)), posinf=self.largest)
+        )
 
     @cached_property
     def symbol(self) -> Symbol:
@@ -74,6 +76,8 @@ class Drawing:
 
     def batches(self, runs: Runs) -> Iterator[tuple[Pen, Ints]]:
         """Runs that share a pen, from the bottom up. Casings come first; large dots lie under small ones."""
+        if self.layer.labels_only:
+            return
         table = pd.DataFrame({"kind": self.kind[runs.row], "width": self.width[runs.row]})
         groups = table[table["kind"] >= 0].groupby(["kind", "width"]).groups.items()
         pens = [(self.pen(self.layer.classes[kind], width), np.asarray(rows)) for (kind, width), rows in groups]
@@ -91,10 +95,12 @@ class Drawing:
     def legend(self) -> list[tuple[str, list[LegendEntry]]]:
         """Headed groups of entries: the classes in use (all, for a scale of numbers), then the widths."""
         layer, symbol = self.layer, self.symbol
+        if layer.labels_only:
+            return []
         is_scale = any(entry.below is not None for entry in layer.classes)
         sample = {"line": 4.0, "dot": 10.0, "area": 1.0}[symbol]
         entries = [
-            LegendEntry(entry.label, symbol, self.pen(entry, sample if layer.width_by else entry.width or layer.width))
+            LegendEntry(entry.label, symbol, self.pen(entry, sample if layer.width_by else self._own_width(entry)))
             for index, entry in enumerate(layer.classes)
             if is_scale or (self.kind == index).any()
         ]
@@ -119,19 +125,50 @@ class Drawing:
                 found.append([tip, back + across, back - across])
         return np.reshape(found, (-1, 3, 2))
 
-    def labels(self) -> list[tuple[Points, str]]:
-        if self.layer.label_by is None:
-            return []
+    def labels(self, within: Bounds) -> list[tuple[Points, str]]:
+        """The most important first. Which links are named depends on what is in view."""
+        return self._link_labels(within) if self.layer.labels_only else self._feature_labels
+
+    @cached_property
+    def _feature_labels(self) -> list[tuple[Points, str]]:
         labelled = [index for index, entry in enumerate(self.layer.classes) if entry.labelled]
-        rows = np.flatnonzero(np.isin(self.kind, labelled))[:MOST_LABELS]
-        names, column = self.table.data[self.layer.label_by], self.table.column(self.layer.label_by)
-        anchors = [(self.shapes.anchor(row), cell_text(names.iloc[row], column)) for row in rows]
+        rows = np.flatnonzero(np.isin(self.kind, labelled))[: MOST_LABELS if self.layer.label_by else 0]
+        anchors = [(self.shapes.anchor(row), self._label(row)) for row in rows]
         return [(anchor, text) for anchor, text in anchors if anchor is not None and text]
+
+    def _link_labels(self, within: Bounds) -> list[tuple[Points, str]]:
+        """A street is named once, and the longest in view come first."""
+        lines, values = self.shapes.lines, self.table.data[self.layer.label_by]
+        runs = np.flatnonzero(self.kind[lines.row] >= 0)
+        middles = lines.middles[runs]
+        runs = runs[((middles > within[:2]) & (middles < within[2:])).all(axis=1)]
+        sizes = pd.Series(np.hypot(*(lines.boxes[1][runs] - lines.boxes[0][runs]).T), runs)
+        if is_text := values.dtype.kind == "O":
+            texts = as_text(values.iloc[lines.row[runs]]).set_axis(runs)
+            streets = sizes[texts != ""].groupby(texts).agg(["sum", "idxmax"])
+            sizes = pd.Series(streets["sum"].to_numpy(float), streets["idxmax"])
+        runs = sizes.nlargest(MOST_LABELS).index.to_numpy(np.int64)
+        texts = [self._label(row) for row in lines.row[runs]]
+        if not is_text:
+            # A number belongs to one direction, which an arrow shows.
+            along = lines.points[lines.starts[runs + 1] - 1] - lines.points[lines.starts[runs]]
+            eighths = np.round(np.arctan2(along[:, 1], along[:, 0]) * 4 / np.pi).astype(int)
+            texts = [text and f"{text} {'→↗↑↖←↙↓↘'[eighth]}" for text, eighth in zip(texts, eighths, strict=True)]
+        found = zip(lines.middles[runs], texts, strict=True)
+        return [(anchor, text) for anchor, text in found if text]
+
+    def _label(self, row: int) -> str:
+        name = str(self.layer.label_by)
+        return cell_text(self.table.data[name].iloc[row], self.table.column(name))
 
     def details(self, row: int) -> list[tuple[str, str]]:
         columns = map(self.table.column, self.layer.tooltip)
         pairs = [(column.heading, cell_text(self.table.data[column.name].iloc[row], column)) for column in columns]
         return [pair for pair in pairs if pair[1]]
+
+    def _own_width(self, entry: MapClass) -> float:
+        """A reference layer is described before it is known to hold points."""
+        return REFERENCE_DOT if self.is_base and self.symbol == "dot" else entry.width or self.layer.width
 
     def _width_of(self, values: np.ndarray) -> np.ndarray:
         share = values / self.largest if self.largest > 0 else np.zeros_like(values)
@@ -148,6 +185,8 @@ class Scene:
     plane: Plane
     bounds: Bounds
     drawings: list[Drawing]
+    basemap: str = ""
+    basemap_credit: str = ""
 
 
 @dataclass
@@ -165,6 +204,8 @@ class Cartographer:
         drawings = [self._drawing(study, None, layer, frame, is_base=True) for layer in base_layers(study)]
         roads = drawings[-1]
         drawings += [self._drawing(study, result, layer, frame, is_base=False) for layer in view.layers]
+        if (study.tables["links"]["name"] != "").any():
+            drawings.append(self._drawing(study, None, STREET_NAMES, frame, is_base=True))
         # Areas would hide the roads, so they go under them.
         drawings.sort(key=lambda drawing: drawing.symbol != "area")
         drawings = [drawing for drawing in drawings if (drawing.kind >= 0).any()]
@@ -175,7 +216,8 @@ class Cartographer:
         bounds = (boxes[:, 0].min(), boxes[:, 1].min(), boxes[:, 2].max(), boxes[:, 3].max())
         title = f"{view.title}: {frame}" if frame else view.title
         credit = "Sketch: positions are not real" if study.info.schematic else study.info.credit
-        return Scene(title, view.caption, credit, plane, bounds, drawings)
+        basemap = (study.info.basemap, study.info.basemap_credit) if study.crs is not None else ("", "")
+        return Scene(title, view.caption, credit, plane, bounds, drawings, *basemap)
 
     def _drawing(self, study: Study, result: Result | None, layer: Layer, frame: str, *, is_base: bool) -> Drawing:
         own = result.tables.get(layer.table) if result else None
@@ -188,23 +230,12 @@ class Cartographer:
             assert self._plane is not None
             kept = self._kept[key] = source, table, Shapes.of(table.data.geometry.to_numpy(), self._plane)
         _, table, shapes = kept
-        kind = classify(layer, table.data)
-        sizes = table.data[layer.width_by][kind >= 0].abs() if layer.width_by else pd.Series([0.0])
-        if layer.frame_by:
-            kind[(table.data[layer.frame_by] != frame).to_numpy()] = -1
+        kind = layer.classify(table.data)
+        sizes = (
+            np.abs(table.data[layer.width_by].to_numpy(float, na_value=0)[kind >= 0]) if layer.width_by else np.zeros(1)
+        )
+        kind = layer.classify(table.data, frame) if layer.frame_by else kind
         side = -1 if study.info.drive_on_left else 1
-        return Drawing(layer, table, shapes, kind, float(np.nan_to_num(sizes.max())), side, is_base, own is not None)
-
-
-def classify(layer: Layer, data: pd.DataFrame) -> Ints:
-    values = data[layer.color_by] if layer.color_by else pd.Series(0, index=data.index)
-    kind = np.full(len(data), -1)
-    for index, entry in enumerate(layer.classes):
-        if entry.value is not None:
-            fits = values == entry.value
-        else:
-            fits = values.notna() if entry.below is None else values < entry.below
-        kind[fits.to_numpy(bool, na_value=False) & (kind < 0)] = index
-    for column, value in layer.without.items():
-        kind[(data[column] == value).to_numpy()] = -1
-    return kind
+        return Drawing(
+            layer, table, shapes, kind, float(sizes[np.isfinite(sizes)].max(initial=0)), side, is_base, own is not None
+        )

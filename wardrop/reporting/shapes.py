@@ -52,6 +52,12 @@ class Runs:
             return self.points, self.points
         return np.minimum.reduceat(self.points, self.starts[:-1]), np.maximum.reduceat(self.points, self.starts[:-1])
 
+    @cached_property
+    def middles(self) -> Points:
+        """Each run's middle point, or the spot between its two."""
+        both = self.starts[:-1] + self.starts[1:] - 1
+        return np.asarray((self.points[both // 2] + self.points[(both + 1) // 2]) / 2)
+
     def touch(self, low: Points, high: Points) -> np.ndarray:
         """Which runs' boxes overlap the box between these corners."""
         least, most = self.boxes

@@ -1,5 +1,7 @@
 """The maps and tables of a study's inputs, described in the same way as a result's."""
 
+from itertools import cycle
+
 import geopandas as gpd
 import numpy as np
 
@@ -22,6 +24,7 @@ RANKS = {
 LINK_TIP = ["link_id", "name", "from_node", "to_node", "length", "free_flow_time", "capacity", "lanes"]
 LAND_COLORS = {"rivers": "less", "ponds": "kind 6", "protected": "kind 3", "heritage": "kind 2", "pipelines": "kind 5"}
 BACKDROP_COLORS = {"water": "water", "built-up area": "land", "park": "green"}
+REFERENCE_COLORS = ("reference", "kind 3", "kind 5", "kind 6", "kind 4")
 
 ROADS = Layer(
     title="Roads",
@@ -33,6 +36,14 @@ ROADS = Layer(
     ],
     color_by=RANK,
     tooltip=LINK_TIP,
+)
+STREET_NAMES = Layer(
+    title="Street names",
+    table="links",
+    classes=[MapClass(label="Street", color="node")],
+    label_by="name",
+    labels_only=True,
+    visible=False,
 )
 CONNECTORS = Layer(
     title="Zone connectors",
@@ -205,15 +216,12 @@ def study_maps(study: Study) -> list[MapView]:
 
 def base_layers(study: Study) -> list[Layer]:
     """What lies under every map."""
-    backdrop = [
-        Layer(
-            title=name,
-            table="backdrop",
-            classes=[MapClass(label=name, color=BACKDROP_COLORS.get(name.casefold(), "reference"), value=name)],
-            color_by="layer",
-        )
-        for name in study.tables["backdrop"]["layer"].unique()
-    ]
+    backdrop, colors = [], cycle(REFERENCE_COLORS)
+    for name in study.tables["backdrop"]["layer"].unique():
+        known = BACKDROP_COLORS.get(name.casefold())
+        classes = [MapClass(label=name, color=known or next(colors), value=name, width=None if known else 2)]
+        tooltip = [] if known else ["layer", "name"]
+        backdrop.append(Layer(title=name, table="backdrop", classes=classes, color_by="layer", tooltip=tooltip))
     return [*backdrop, ROADS]
 
 

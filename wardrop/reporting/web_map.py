@@ -13,6 +13,7 @@ import numpy as np
 from branca.element import Element, MacroElement
 from xstatic.pkg import leaflet
 
+from wardrop.network.basemap_address import tile_host
 from wardrop.network.geometry import Points
 from wardrop.network.result import MapView, Result
 from wardrop.network.study import Study
@@ -46,7 +47,7 @@ class _Script(MacroElement):
         self.get_root().script.add_child(_Verbatim(self.code), name=self.get_name())  # type: ignore[attr-defined]
 
 
-def web_map(study: Study, views: Sequence[tuple[MapView, Result | None]], *, basemap: bool = True) -> str:
+def web_map(study: Study, views: Sequence[tuple[MapView, Result | None]]) -> str:
     placed = study.crs is not None
     page = folium.Map(
         tiles=None,
@@ -65,7 +66,7 @@ def web_map(study: Study, views: Sequence[tuple[MapView, Result | None]], *, bas
         _Verbatim(f"{head}<style>{styles}{asset_text('web_map.css')}</style><script>{script}</script>")
     )
     content = _Content(study, views).describe()
-    if placed and basemap and study.info.basemap:
+    if placed and tile_host(study.info.basemap):
         content["basemap"] = {"url": study.info.basemap, "credit": study.info.basemap_credit}
     data = json.dumps(content, separators=(",", ":")).replace("<", "\\u003c")
     page.add_child(_Script(f"{asset_text('web_map.js')}\nshowWardropMaps({page.get_name()}, {data});"))
@@ -95,7 +96,11 @@ class _Content:
                         "title": f"{result.heading}: {scene.title}" if result and several_runs else scene.title,
                         "caption": scene.caption,
                         "notice": self.study.out_of_date_notice(result) if result else "",
-                        "layers": [self._layer(scene, drawing, result, frame) for drawing in scene.drawings],
+                        "layers": [
+                            self._layer(scene, drawing, result, frame)
+                            for drawing in scene.drawings
+                            if drawing.layer.visible or not drawing.layer.labels_only
+                        ],
                     }
                 )
         return {
@@ -130,10 +135,13 @@ class _Content:
                 "title": layer.title,
                 "visible": layer.visible,
                 "table": table,
+                "arrows": layer.arrows,
                 "batches": self._batches(table, drawing),
                 "headings": [column.heading for column in columns],
                 "tips": dict(zip(rows.tolist(), zip(*cells, strict=True), strict=False)),
-                "labels": [(self._places(anchor[None])[0].tolist(), text) for anchor, text in drawing.labels()],
+                "labels": [
+                    (self._places(anchor[None])[0].tolist(), text) for anchor, text in drawing.labels(scene.bounds)
+                ],
                 "legend": [(title, list(map(asdict, entries))) for title, entries in drawing.legend()],
             }
         return list(self.layers).index(key)

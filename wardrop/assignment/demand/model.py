@@ -41,6 +41,7 @@ class DemandSettings(Settings):
         0.12,
         "Trip rate",
         "Car trips a resident in the modelled hour, where no total is given.",
+        unit="trips a person",
         gt=0,
         le=10,
         advanced=True,

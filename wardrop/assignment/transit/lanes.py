@@ -10,6 +10,7 @@ import shapely
 from wardrop.assignment.kernels.arrays import Flags, Floats
 from wardrop.assignment.transit.service import Service
 from wardrop.network.connectivity import Ints
+from wardrop.network.geometry import straight_pieces
 from wardrop.network.project_edits import LANE_SHARE
 from wardrop.network.schema import CONNECTOR
 from wardrop.network.study import Study
@@ -73,6 +74,5 @@ def links_under(rides: np.ndarray, roads: gpd.GeoSeries) -> Ints:
 
 def _pieces(lines: np.ndarray) -> tuple[Floats, Floats, Ints]:
     """Each straight piece's start, its step, and its line."""
-    points, owner = shapely.get_coordinates(lines, return_index=True)
-    inside = owner[1:] == owner[:-1]
-    return points[:-1][inside], np.diff(points, axis=0)[inside], owner[1:][inside]
+    start, end, line = straight_pieces(lines)
+    return start, end - start, line

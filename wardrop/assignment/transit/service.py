@@ -11,7 +11,7 @@ from wardrop.errors import InputError
 from wardrop.network.geometry import point_array
 from wardrop.network.study import Study
 from wardrop.network.transit.lines import metric_plane
-from wardrop.network.transit.stations import distances_along, misfit, piece_between
+from wardrop.network.transit.stations import distances_along, filled_minutes, misfit, piece_between
 from wardrop.network.validation import positions
 from wardrop.wording import quoted
 
@@ -65,17 +65,14 @@ def _rides(row: int, line: pd.Series, stations: gpd.GeoDataFrame) -> pd.DataFram
     if len(stations) < 2:
         raise InputError(f"The line {quoted(line['line'])} has fewer than two stations. Add some, or delete the line.")
     along = distances_along(line["geometry"], point_array(stations.geometry))
-    if along[-1] - along[0] < 1 or misfit(line["geometry"], point_array(stations.geometry)).max() > WORST_FIT:
+    if along[-1] - along[0] < 1 or misfit(line["geometry"], point_array(stations.geometry), along).max() > WORST_FIT:
         raise InputError(
             f"The stations of {quoted(line['line'])} do not follow its route in their order. Move them, or space them "
             "afresh."
         )
     km, shapes = np.diff(along) / 1000, piece_between(line["geometry"], along)
     if np.isnan(line["speed"]):
-        known, spread = stations["minutes"].notna().to_numpy(), along + 1e-6 * np.arange(along.size)
-        at, times = spread[known], stations["minutes"].to_numpy()[known]
-        beyond = (spread - spread.clip(at[0], at[-1])) * (times[-1] - times[0]) / (at[-1] - at[0])
-        minutes, dwell = np.diff(np.interp(spread, at, times) + beyond), 0.0
+        minutes, dwell = np.diff(filled_minutes(stations["minutes"].to_numpy(), along)), 0.0
     else:
         minutes, dwell = 60 * km / line["speed"], line["dwell"] / 60
     directions = []

@@ -15,6 +15,7 @@ from PyQt5.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaint
 from PyQt5.QtWidgets import QToolTip, QWidget
 
 from wardrop.gui.map import picking
+from wardrop.gui.map.basemap import Basemap
 from wardrop.gui.map.furniture import paint_furniture
 from wardrop.gui.map.painting import paint_drawing, paint_highlight
 from wardrop.gui.map.viewport import Viewport
@@ -30,6 +31,7 @@ DRAG_PIXELS, WHEEL_STEP = 4, 1.3
 LEAST_ZOOM, MOST_ZOOM, MOST_ZOOM_TO_FEATURE = 0.05, 5000, 12
 # A larger selection is painted with the layers, not at every frame.
 LIVE_HIGHLIGHT_POINTS = 1500
+BASEMAP = "Basemap"
 
 
 class Tool:
@@ -68,7 +70,7 @@ class Drag:
 class MapCanvas(QWidget):
     escaped = pyqtSignal()
     tool_changed = pyqtSignal()
-    view_settled = pyqtSignal()
+    delete_pressed = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -79,13 +81,13 @@ class MapCanvas(QWidget):
         self.scene: Scene | None = None
         self.view, self.tool = Viewport(), Tool()
         self.switched: dict[str, bool] = {}
-        self.underlay: Underlay = Underlay()
+        self.basemap: Basemap | None = None
         self._highlight: Shapes | None = None
         self._labels: list[tuple[Points, str]] = []
         self._image: tuple[QImage, Viewport] | None = None
         self._painting: Iterator[None] | None = None
         self._drag: Drag | None = None
-        self._mouse, self._follows_extent = np.zeros(2), True
+        self._mouse, self.follows_extent = np.zeros(2), True
         self._painter_timer, self._hover_timer = (QTimer(self) for _ in range(2))
         for timer, action in ((self._painter_timer, self._paint_some), (self._hover_timer, self._show_details)):
             timer.setSingleShot(True)
@@ -94,6 +96,10 @@ class MapCanvas(QWidget):
     @property
     def is_painted(self) -> bool:
         return self._painting is None
+
+    @property
+    def shows_basemap(self) -> bool:
+        return self.switched.get(BASEMAP, True)
 
     def is_shown(self, drawing: Drawing) -> bool:
         title = drawing.layer.title
@@ -105,6 +111,12 @@ class MapCanvas(QWidget):
     def set_scene(self, scene: Scene) -> None:
         is_elsewhere = self.scene is None or self.scene.plane.crs != scene.plane.crs
         self.scene = scene
+        if scene.basemap != (self.basemap.address if self.basemap else ""):
+            if self.basemap is not None:
+                self.basemap.look(None)
+            self.basemap = Basemap(scene.basemap) if scene.basemap else None
+            if self.basemap is not None:
+                self.basemap.arrived.connect(self.update)
         if is_elsewhere:
             self._image = None
             self.zoom_to_all()
@@ -122,13 +134,12 @@ class MapCanvas(QWidget):
         self.update() if was_live and self._highlight_is_live() else self.refresh()
 
     def refresh(self) -> None:
-        self._labels = [label for drawing in self.shown() for label in drawing.labels()]
         self._repaint_after(0)
 
     def zoom_to_all(self) -> None:
         if self.scene is not None:
             self._look(self._whole())
-            self._follows_extent = True
+            self.follows_extent = True
 
     def zoom_to(self, bounds: Bounds | None) -> None:
         if bounds is not None:
@@ -144,7 +155,9 @@ class MapCanvas(QWidget):
             painter.fillRect(self.rect(), QColor(PAPER))
             if self.scene is None:
                 return
-            credit = " · ".join(dict.fromkeys(filter(None, [self.scene.credit, self.underlay.paint(painter, self)])))
+            basemap = self.basemap if self.shows_basemap else None
+            has_tiles = basemap is not None and basemap.paint(painter, self.view, self.devicePixelRatioF())
+            credit = " · ".join(dict.fromkeys(filter(None, [self.scene.credit, self.scene.basemap_credit * has_tiles])))
             if self._image is not None:
                 image, then = self._image
                 corners = self.view.to_pixels(then.to_plane(np.array([[0, 0], [then.width, then.height]])))
@@ -162,7 +175,7 @@ class MapCanvas(QWidget):
 
     def resizeEvent(self, _: QResizeEvent | None) -> None:
         self.view = replace(self.view, width=self.width(), height=self.height())
-        self.zoom_to_all() if self._follows_extent else self._repaint_after(SETTLE_MS)
+        self.zoom_to_all() if self.follows_extent else self._repaint_after(SETTLE_MS)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_by(WHEEL_STEP ** (event.angleDelta().y() / 120), _pixel(event.position()))
@@ -206,6 +219,8 @@ class MapCanvas(QWidget):
             self._look(self.view.moved(80 * np.array(steps[key(event.key())])))
         elif event.key() in (key.Key_Return, key.Key_Enter):
             self.tool.finish()
+        elif event.key() == key.Key_Delete:
+            self.delete_pressed.emit()
         elif event.key() == key.Key_Escape and not self.tool.cancel():
             self.escaped.emit()
         self.update()
@@ -219,7 +234,7 @@ class MapCanvas(QWidget):
         return self.view.fitted(self.scene.bounds, 0.86) if self.scene else self.view
 
     def _look(self, view: Viewport) -> None:
-        self.view, self._follows_extent = view, False
+        self.view, self.follows_extent = view, False
         self._repaint_after(SETTLE_MS)
 
     def _highlight_is_live(self) -> bool:
@@ -236,7 +251,8 @@ class MapCanvas(QWidget):
 
     def _paint_layers(self) -> Iterator[None]:
         view, ratio = self.view, self.devicePixelRatioF()
-        self.view_settled.emit()
+        if self.basemap is not None:
+            self.basemap.look(view if self.shows_basemap and self.isVisible() else None, ratio)
         image = QImage(round(view.width * ratio), round(view.height * ratio), QImage.Format.Format_ARGB32_Premultiplied)
         image.setDevicePixelRatio(ratio)
         image.fill(0)
@@ -246,7 +262,8 @@ class MapCanvas(QWidget):
                 yield from paint_drawing(painter, drawing, view)
             if self._highlight is not None and not self._highlight_is_live():
                 yield from paint_highlight(painter, self._highlight, view, COLORS["selected"])
-        self._image = image, view
+        named = sorted(self.shown(), key=lambda drawing: drawing.layer.labels_only)
+        self._image, self._labels = (image, view), [label for drawing in named for label in drawing.labels(view.bounds)]
 
     def _paint_some(self) -> None:
         until = time.perf_counter() + SLICE_SECONDS
@@ -268,14 +285,6 @@ class MapCanvas(QWidget):
 
     def leaveEvent(self, _: object) -> None:
         self._hover_timer.stop()
-
-
-class Underlay:
-    """What is painted under the layers. This one paints nothing."""
-
-    def paint(self, painter: QPainter, canvas: MapCanvas) -> str:
-        """Returns the credit to show."""
-        return ""
 
 
 def _pixel(position: QPointF) -> Points:

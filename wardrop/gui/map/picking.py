@@ -57,8 +57,7 @@ def within(drawing: Drawing, view: Viewport, corner: Points, other_corner: Point
     found = []
     for runs in (drawing.shapes.dots, drawing.shapes.lines, drawing.shapes.rings):
         chosen = _touching(drawing, runs, low, high)
-        first, last = runs.starts[chosen], runs.starts[chosen + 1] - 1
-        middle = (runs.points[(first + last) // 2] + runs.points[(first + last + 1) // 2]) / 2
+        middle = runs.middles[chosen]
         if runs is drawing.shapes.rings:
             middle = (runs.boxes[0][chosen] + runs.boxes[1][chosen]) / 2
         found.append(runs.row[chosen[((middle >= low) & (middle <= high)).all(axis=1)]])

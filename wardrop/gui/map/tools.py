@@ -17,9 +17,9 @@ from wardrop.network.result import Layer
 from wardrop.network.study import Study
 from wardrop.reporting.palette import ACCENT
 from wardrop.reporting.scene import Drawing, Pen
-from wardrop.reporting.study_maps import NODES, ROADS
+from wardrop.reporting.study_maps import ROADS
 
-NODE_REACH, PLACE_REACH = 18.0, 10.0
+PLACE_REACH = 10.0
 
 
 class MapTool(Tool):
@@ -96,48 +96,6 @@ class LinkTool(MapTool):
         roads = self.drawing(ROADS.title)
         if roads and (rows := picking.within(roads, self.canvas.view, start, end)).size:
             self.take(rows, adding)
-
-
-class TwoNodeTool(MapTool):
-    shows_layers = (NODES.title,)
-
-    def __init__(self, workspace: Workspace, canvas: MapCanvas, take: Callable[[str, str], None]) -> None:
-        super().__init__(workspace, canvas)
-        self.take = take
-        self.first: tuple[str, Points] | None = None
-        self.cancel()
-
-    def click(self, pixel: Points, *, adding: bool) -> None:
-        if (row := self.row_at(NODES.title, pixel, NODE_REACH)) is None:
-            return
-        node = self.workspace.study.nodes.iloc[row]
-        if self.first is None:
-            self.first = node["node_id"], np.array(node.geometry.coords)
-            self.hint = "Click the node where the road ends. Esc starts again."
-        elif node["node_id"] != self.first[0]:
-            start = self.first[0]
-            self.cancel()
-            self.take(start, node["node_id"])
-
-    def cancel(self) -> bool:
-        was_started, self.first = self.first is not None, None
-        self.hint = "Click the node where the road starts."
-        return was_started
-
-    def paint(self, painter: QPainter, view: Viewport, mouse: Points) -> None:
-        if self.first is not None:
-            self.paint_trail(painter, view, self.first[1], mouse)
-
-
-class PlaceTool(MapTool):
-    """Hands over the place that is clicked."""
-
-    def __init__(self, workspace: Workspace, canvas: MapCanvas, hint: str, take: Callable[[Points], None]) -> None:
-        super().__init__(workspace, canvas, hint)
-        self.take = take
-
-    def click(self, pixel: Points, *, adding: bool) -> None:
-        self.take(self.place_at(pixel))
 
 
 class PlacesTool(MapTool):

@@ -18,6 +18,11 @@ class Viewport:
     width: int = 1
     height: int = 1
 
+    @property
+    def bounds(self) -> Bounds:
+        (west, south), (east, north) = self.to_plane(np.array([[0, self.height], [self.width, 0]]))
+        return west, south, east, north
+
     def to_pixels(self, points: Points) -> Points:
         return (points - [self.x, self.y]) * [self.scale, -self.scale] + [self.width / 2, self.height / 2]
 

@@ -1,13 +1,27 @@
-"""Step 1: the network, and what its import found."""
+"""Step 1: the network, its editing, and what its import found."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PyQt5.QtWidgets import QCheckBox
 
 from wardrop.gui.findings_list import FindingsList, finding_rows, finding_shapes
 from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.link_tools import End, NewLinkTool, SplitTool
 from wardrop.gui.steps.step import Step
-from wardrop.gui.widgets import Slot, column, label, tiles
+from wardrop.gui.widgets import Slot, button, column, label, panel, row, tiles, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network import link_edits
 from wardrop.network.findings import Finding
+from wardrop.network.geometry import Points
+from wardrop.network.project_edits import with_other_direction
 from wardrop.network.result import Figure
+from wardrop.network.study import Study
+from wardrop.reporting.link_styles import stored_view
 from wardrop.reporting.study_maps import NETWORK_MAP, SITES_MAP
+from wardrop.wording import counted
+
+LINKS = TableKey("links")
 
 
 class NetworkStep(Step):
@@ -17,30 +31,89 @@ class NetworkStep(Step):
         super().__init__(workspace, canvas)
         self._figures, self.findings = Slot(), FindingsList()
         self.findings.chosen.connect(self._show_finding)
-        self.setLayout(column(self._figures, label("Checks at import", "heading"), self.findings))
+        self.both_ways = QCheckBox("Add and delete both directions")
+        self.both_ways.setToolTip(tooltip("A two-way road is two links, one a direction."))
+        self.both_ways.setChecked(True)
+        self.reverse_button = button("Reverse", self._reverse, tip="Turn the selected links round.")
+        self.delete_button = button("Delete", self._delete, tip="Delete the selected links (Del).")
+        add = self.tool_button(
+            "Add",
+            NewLinkTool(workspace, canvas, self._add, makes_nodes=True),
+            "Draw a link between nodes, or to a new one.",
+        )
+        tools = row(
+            add,
+            self.tool_button("Split", SplitTool(workspace, canvas, self._split)),
+            self.reverse_button,
+            self.delete_button,
+        )
+        hint = label("Click a link to select it; Shift-drag selects many. Edit their values in the table.", "hint")
+        self._editing = panel(column(label("Edit links", "heading"), tools, self.both_ways, hint))
+        self.setLayout(column(self._figures, self._editing, label("Checks at import", "heading"), self.findings))
         self.layout().setStretchFactor(self.findings, 1)
+        workspace.selection_changed.connect(self._follow_selection)
+        canvas.delete_pressed.connect(lambda: self.isVisible() and self.delete_button.click())
 
     def enter(self) -> None:
-        self.workspace.show(SITES_MAP if self.workspace.study.links.empty else NETWORK_MAP)
-        self.workspace.table_wanted.emit(
-            TableKey(
-                next(
-                    (name for name in ("links", "sites", "toll_years") if len(self.workspace.study.tables[name])),
-                    "links",
-                )
-            )
-        )
         self.refresh()
+        tables = self.workspace.study.tables
+        self.workspace.table_wanted.emit(
+            TableKey(next((n for n in ("links", "sites", "toll_years") if len(tables[n])), "links"))
+        )
 
     def refresh(self) -> None:
         study = self.workspace.study
-        counts = study.counts()
+        self.workspace.show(SITES_MAP if study.links.empty else next(iter(stored_view(study, None)), NETWORK_MAP))
         figures = [
-            Figure(label="Links, one a direction", value=counts["links"]),
-            Figure(label="Nodes", value=counts["nodes"]),
+            Figure(label="Links, one a direction", value=len(study.links)),
+            Figure(label="Nodes", value=len(study.nodes)),
         ]
         self._figures.fill(tiles(figures))
+        for part in (self._figures, self._editing):
+            part.setVisible(not study.links.empty)
         self.findings.set_findings(study.findings)
+        self._follow_selection()
+
+    def _selected(self) -> np.ndarray:
+        selection = self.workspace.selection
+        return selection.rows if selection.table == LINKS else selection.rows[:0]
+
+    def _follow_selection(self) -> None:
+        for one in (self.reverse_button, self.delete_button):
+            one.setEnabled(bool(self._selected().size))
+
+    def _add(self, *ends: End) -> None:
+        def change(study: Study) -> Study:
+            nodes = []
+            for end in ends:
+                study, node = (study, end) if isinstance(end, str) else link_edits.add_node(study, end)
+                nodes.append(node)
+            return link_edits.add_link(study, *nodes, both_ways=self.both_ways.isChecked())
+
+        count = len(self.workspace.study.links)
+        if self.workspace.edit("new link", change):
+            self.workspace.select(LINKS, range(count, len(self.workspace.study.links)))
+            self.workspace.said.emit("The new link is like those at its ends. Check its values in the table.")
+
+    def _split(self, link: str, place: Points) -> None:
+        if self.workspace.edit("split of a link", lambda study: link_edits.split_link(study, link, place)):
+            self.workspace.said.emit(
+                f"Link {link} is split at the new node {self.workspace.study.nodes['node_id'].iloc[-1]}."
+            )
+
+    def _reverse(self) -> None:
+        self._change("reversal", "Reversed", link_edits.reverse_links, self.workspace.selected_ids("links", "link_id"))
+
+    def _delete(self) -> None:
+        links, rows = self.workspace.study.links, self._selected()
+        ids = with_other_direction(links, rows) if self.both_ways.isChecked() else links["link_id"].iloc[rows]
+        self._change("deletion", "Deleted", link_edits.delete_links, list(ids.unique()))
+
+    def _change(self, noun: str, verb: str, change: Callable[[Study, list[str]], Study], ids: list[str]) -> None:
+        counts, links = self.workspace.study.tables["counts"]["count_id"].nunique(), counted(len(ids), "link")
+        if self.workspace.edit(f"{noun} of {links}", lambda study: change(study, ids)):
+            lost = counts - self.workspace.study.tables["counts"]["count_id"].nunique()
+            self.workspace.said.emit(f"{verb} {links}." + f" {counted(lost, 'count')} on them went too." * bool(lost))
 
     def _show_finding(self, finding: Finding) -> None:
         study = self.workspace.study

@@ -5,6 +5,7 @@ from PyQt5.QtWidgets import QSlider
 
 from wardrop.gui.chart_view import ChartView
 from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.run_menu import RunButtons
 from wardrop.gui.steps.step import Step
 from wardrop.gui.widgets import (
     Part,
@@ -21,8 +22,9 @@ from wardrop.gui.widgets import (
     without_flags,
 )
 from wardrop.gui.workspace import TableKey, Workspace
-from wardrop.network.result import Result
+from wardrop.network.result import MapView, Result
 from wardrop.optimization.roads.appraisal.model import APPRAISE, plan_shown
+from wardrop.reporting.link_styles import STYLED, stored_view
 from wardrop.reporting.study_maps import NETWORK_MAP
 
 
@@ -43,7 +45,18 @@ class ResultsStep(Step):
         self.report_button = button("Export report…", lambda: workspace.export_wanted.emit("report"), "primary")
         exports = row(self.report_button, button("Map or table…", lambda: workspace.export_wanted.emit("png")))
         self.appraise_button = button("Appraise this plan…", self._appraise, tip=APPRAISE.purpose)
-        parts = [self.run_choice, self.notice, self._maps, self._frames, self._answer, exports, self.appraise_button]
+        self.run_buttons = RunButtons(workspace, lambda: self.result)
+        self._views: list[MapView] = []
+        parts = [
+            self.run_choice,
+            self.run_buttons,
+            self.notice,
+            self._maps,
+            self._frames,
+            self._answer,
+            exports,
+            self.appraise_button,
+        ]
         self._layout = column(*parts, self._charts)
         self._content = panel(self._layout)
         self.setLayout(column(self._empty, self._content, None))
@@ -76,15 +89,16 @@ class ResultsStep(Step):
             self.workspace.show(NETWORK_MAP)
             return
         set_notice(self.notice, self.workspace.study.out_of_date_notice(result))
-        if result is self._shown:
+        views = [*result.maps, *stored_view(self.workspace.study, result)]
+        if result is self._shown and views == self._views:
             return
-        self._shown = result
+        self._shown, self._views = result, views
         sentences: list[Part] = [label(sentence) for sentence in result.summary]
         warnings = [label(without_flags(warning), "warning") for warning in result.warnings]
         self._answer.fill(column(tiles(result.figures), *sentences, *warnings))
-        refill(self.map_choice, [(view.name, view.title) for view in result.maps])
+        refill(self.map_choice, [(view.name, view.title) for view in views])
         refill(self.chart_choice, [(chart.title, chart.title) for chart in result.charts])
-        self._maps.setVisible(bool(result.maps))
+        self._maps.setVisible(bool(views))
         self._charts.setVisible(bool(result.charts))
         # A chart that steers the map must be in sight without scrolling.
         self._layout.removeWidget(self._charts)
@@ -99,10 +113,15 @@ class ResultsStep(Step):
         if self.result is not None:
             self.workspace.run_wanted.emit(APPRAISE.name, {"project": plan_shown(self.result, self.workspace.frame)})
 
+    def show_style(self) -> None:
+        if self.isVisible():
+            self.map_choice.setCurrentIndex(max(self.map_choice.findData(STYLED), 0))
+            self._show_map()
+
     def _show_map(self) -> None:
         result, frame = self.result, self.workspace.frame if self.workspace.result is self.result else ""
         if result is not None:
-            view = result.maps[self.map_choice.currentIndex()] if result.maps else NETWORK_MAP
+            view = self._views[self.map_choice.currentIndex()] if self._views else NETWORK_MAP
             self.workspace.show(view, result)
             if frame in view.frames:
                 self.workspace.show_frame(frame)

@@ -9,7 +9,8 @@ from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QMenu, QToolButto
 
 from wardrop.errors import InputError
 from wardrop.gui.map.canvas import MapCanvas
-from wardrop.gui.map.tools import LinkTool, TwoNodeTool
+from wardrop.gui.map.link_tools import NewLinkTool
+from wardrop.gui.map.tools import LinkTool
 from wardrop.gui.model_runner import RunnerDialog
 from wardrop.gui.settings_form import form_layout
 from wardrop.gui.steps.step import Question, Step
@@ -44,7 +45,9 @@ class RoadProjects(Step):
         self.current, self._names = "", list[str]()
         hint = "Click a link, or drag a box. Shift-click adds to the project. Right-drag pans."
         self.link_button = self.tool_button(BUTTONS["widen"], LinkTool(workspace, canvas, hint, self._take_links))
-        self.road_button = self.tool_button("New road", TwoNodeTool(workspace, canvas, self._take_nodes))
+        self.road_button = self.tool_button(
+            "New road", NewLinkTool(workspace, canvas, self._take_nodes, makes_nodes=False)
+        )
         self.work, self.both_ways = combo(WORKS.items()), QCheckBox("Both directions")
         self.work.setToolTip(tooltip("What a project on the links that you click would do."))
         self.work.currentIndexChanged.connect(lambda _: self.link_button.setText(BUTTONS[self.work.currentData()]))

@@ -12,7 +12,7 @@ from wardrop.network.facilities.schema import KEEP_AWAY
 from wardrop.network.facilities.sketch import with_sketch
 from wardrop.network.readers.facility_tables import read_facility_table, read_workbook
 from wardrop.network.readers.job import ImportJob
-from wardrop.network.readers.land import named_file, read_homes, read_land_layer
+from wardrop.network.readers.land import named_file, read_homes, read_named_layer
 from wardrop.network.readers.osm.files import CREDIT, is_osm
 from wardrop.network.readers.osm.land import read_osm_land
 from wardrop.network.schema import append_rows
@@ -69,7 +69,7 @@ def _with_land(study: Study, layer: str, path: Path, job: ImportJob) -> Study:
             study if CREDIT in study.info.credit else study.with_info(credit=f"{study.info.credit} {CREDIT}".strip())
         )
         return _replacing(study, "land", "layer", land)
-    study = _replacing(study, "land", "layer", read_land_layer(path, layer, study, job))
+    study = _replacing(study, "land", "layer", read_named_layer(path, "land", layer, study, job))
     if layer == HOMES or (study.tables["buffers"]["layer"] == layer).any():
         return study
     text = (

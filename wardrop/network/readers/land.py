@@ -50,11 +50,14 @@ def named_file(entry: Path) -> tuple[str, Path]:
     return next((layer for layer, words in LAYER_WORDS.items() if re.search(rf"\b(?:{words})", stem)), stem), entry
 
 
-def read_land_layer(path: Path, layer: str, study: Study, job: ImportJob) -> gpd.GeoDataFrame:
-    source = _with_shapes(read_source(path, "land", (Role("name", "Name", "label"), *NODE_ROLES[1:]), job))
+def read_named_layer(path: Path, file: str, layer: str, study: Study, job: ImportJob) -> gpd.GeoDataFrame:
+    """Shapes and their names. `file` is the import's option."""
+    source = _with_shapes(
+        read_source(path, file, (Role("name", "Name", "label nome nombre nom"), *NODE_ROLES[1:]), job)
+    )
     text = f"{path.name}: {counted(len(source), 'feature')} make the layer {quoted(layer)}."
-    job.findings.add("read", "land", text, len(source))
-    shapes = shapes_in_study(source, "land", study)
+    job.findings.add("read", file, text, len(source))
+    shapes = shapes_in_study(source, file, study)
     return gpd.GeoDataFrame({"layer": layer, "name": source.text("name")}, geometry=shapes, crs=study.crs)
 
 

@@ -18,6 +18,9 @@ NETWORK_ONLY = (
     *("network", "place", "box", "nodes", "crs", "directions", "capacity_per", "capacity_period", "peak_share"),
     *("two_way_values", "drive_on_left", "osm_classes", "snap", "junctions", "refresh", "download_timeout"),
 )
+# The window's headings, each with the option that it stands above.
+SECTIONS = {"network": "Roads", "zones": "Zones, trips and projects", "gtfs": "Transit", "sites": "Facilities"}
+SECTIONS |= {"evacuees": "Evacuation", "toll_years": "Other files", "demand_scale": "How to read them"}
 # Each of these can start a study that has no roads.
 ROADLESS = ("sites", "workbook", "toll_years")
 OsmClass = Literal[
@@ -114,6 +117,9 @@ class ImportOptions(Settings):
         "Toll road by year",
         "A concession's traffic, operating cost and outside benefit, a row a year.",
         blank="none",
+    )
+    reference: tuple[Path, ...] = setting(
+        (), "Reference layers", "GIS layers to draw under every map, each as FILE or NAME=FILE.", blank="none"
     )
     fields: dict[str, str] = setting(
         {},
@@ -228,6 +234,7 @@ class ImportOptions(Settings):
         "Unit cost",
         "The price of a lane-kilometre, for projects that have no cost.",
         blank="like the other projects",
+        unit="{cost} a lane-km",
         gt=0,
         advanced=True,
     )
@@ -254,7 +261,13 @@ class ImportOptions(Settings):
         None, "Distances", "A table of from, to and km, to stand in for the roads.", blank="none", advanced=True
     )
     population: float | None = setting(
-        None, "Population", "The people in all the homes together.", blank="from floor area", advanced=True, gt=0
+        None,
+        "Population",
+        "The people in all the homes together.",
+        unit="persons",
+        blank="from floor area",
+        advanced=True,
+        gt=0,
     )
     waste_per_person: float = setting(
         1.2, "Waste a person", "For collection points made from homes.", unit="kg/day", advanced=True, gt=0, le=100
@@ -263,7 +276,13 @@ class ImportOptions(Settings):
         None, "Scenario", "The evacuation scenario of files that name none.", blank="the study's first", advanced=True
     )
     vehicles_per_person: float = setting(
-        VEHICLES_A_PERSON, "Vehicles a person", "For evacuees who are counted in people.", advanced=True, gt=0, le=2
+        VEHICLES_A_PERSON,
+        "Vehicles a person",
+        "For evacuees who are counted in people.",
+        advanced=True,
+        unit="vehicles a person",
+        gt=0,
+        le=2,
     )
     cost_unit: str | None = setting(
         None, "Cost unit", "What costs are counted in, such as million EUR.", blank="the study's", advanced=True

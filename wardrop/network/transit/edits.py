@@ -9,8 +9,7 @@ import shapely
 
 from wardrop.errors import InputError
 from wardrop.network.geometry import Points, point_array, project
-from wardrop.network.project_edits import free_name
-from wardrop.network.projects import named_projects
+from wardrop.network.project_edits import free_name, with_rules_renamed
 from wardrop.network.schema import append_rows
 from wardrop.network.study import Study
 from wardrop.network.transit.lines import NEW_BRT, OLD_BUS, exclusions, metric_plane
@@ -127,12 +126,7 @@ def _with_stations(study: Study, name: str, rows: pd.DataFrame) -> Study:
 
 
 def _with_exclusions_renamed(study: Study, name: str, new_name: str) -> Study:
-    known = set(study.lines["line"])
-
-    def renamed(cell: str) -> str:
-        return "; ".join(filter(None, (new_name if one == name else one for one in named_projects(cell, known))))
-
-    return study.with_table("lines", study.lines.assign(excludes=study.lines["excludes"].map(renamed)))
+    return study.with_table("lines", with_rules_renamed(study.lines, name, new_name))
 
 
 def _checked(study: Study) -> Study:

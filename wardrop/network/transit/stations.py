@@ -48,10 +48,10 @@ def piece_between(line: shapely.LineString, along: np.ndarray) -> np.ndarray:
     return np.asarray(shapely.linestrings(points, indices=np.repeat(np.arange(len(marks)), list(map(len, marks)))))
 
 
-def misfit(line: shapely.LineString, points: Points) -> np.ndarray:
+def misfit(line: shapely.LineString, points: Points, along: np.ndarray | None = None) -> np.ndarray:
     """How much further each station is from its place in this order than from the line itself."""
     stations = shapely.points(points)
-    placed = shapely.line_interpolate_point(line, distances_along(line, points))
+    placed = shapely.line_interpolate_point(line, distances_along(line, points) if along is None else along)
     return np.asarray(shapely.distance(placed, stations) - shapely.distance(line, stations))
 
 
@@ -59,3 +59,13 @@ def restarted(ring: shapely.LineString, point: Points) -> shapely.LineString:
     """The same ring, starting and ending nearest to this point."""
     first, second = piece_between(ring, np.array([0, ring.project(shapely.Point(point)), ring.length]))
     return shapely.remove_repeated_points(shapely.LineString([*second.coords, *first.coords]))
+
+
+def filled_minutes(time: np.ndarray, along: np.ndarray) -> np.ndarray:
+    """Minutes from the first stop. Blanks lie between their neighbours, or carry on at the trip's mean speed."""
+    along = along + 1e-3 * np.arange(along.size)
+    known = ~np.isnan(time)
+    at, times = along[known], np.maximum.accumulate(time[known])
+    beyond = (along - along.clip(at[0], at[-1])) * (times[-1] - times[0]) / (at[-1] - at[0])
+    minutes = np.interp(along, at, times) + beyond
+    return np.asarray(minutes - minutes[0])

@@ -39,6 +39,7 @@ LINES_LAYER = Layer(
     color_by="state",
     width=4.5,
     label_by="line",
+    identity=["line"],
     tooltip=[column.name for column in STATE_COLUMNS],
     frame_by=FRAME.name,
 )

@@ -30,9 +30,11 @@ class BrtSettings(TravelSettings):
         min_length=1,
     )
     planning_years: int = setting(
-        5, "Planning years", "All building ends within this many years.", ge=1, le=MOST_PLANNING_YEARS
+        5, "Planning years", "All building ends within this many years.", unit="years", ge=1, le=MOST_PLANNING_YEARS
     )
-    evaluation_years: int = setting(7, "Evaluation years", "Schedules are judged over this many years.", ge=1, le=40)
+    evaluation_years: int = setting(
+        7, "Evaluation years", "Schedules are judged over this many years.", unit="years", ge=1, le=40
+    )
     growth: float = setting(
         0.0,
         "Growth",
@@ -123,6 +125,7 @@ class BrtSettings(TravelSettings):
         "Years of net benefit",
         "Net benefit is added up over this many years. Those after the last evaluation year are like it.",
         advanced=True,
+        unit="years",
         ge=1,
         le=100,
     )

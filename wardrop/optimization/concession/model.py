@@ -102,7 +102,13 @@ class ConcessionSettings(GrowthSettings):
         ge=0,
     )
     growth_years: int = setting(
-        15, "Years of growth", "With a project: trips stop growing after this year.", advanced=True, ge=0, le=160
+        15,
+        "Years of growth",
+        "With a project: trips stop growing after this year.",
+        advanced=True,
+        unit="years",
+        ge=0,
+        le=160,
     )
     gap: float = gap_setting(1e-6)
     generations: int = setting(60, "Generations", "How long NSGA-III searches.", advanced=True, ge=1, le=10_000)

@@ -3,20 +3,19 @@
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from wardrop.assignment.equilibrium import Effort, Equilibrium, NoRouteError
+from wardrop.assignment.equilibrium import Effort, Equilibrium
 from wardrop.assignment.gradient_projection import solve_paths
 from wardrop.assignment.kernels.arrays import Floats
 from wardrop.assignment.model import YearSettings
 from wardrop.assignment.road_graph import Links, total_cost
-from wardrop.assignment.threads import thread_count
 from wardrop.assignment.warm_up import load_engine
 from wardrop.errors import InputError
 from wardrop.network.study import Study
 from wardrop.optimization.concession.finance import Forecast
 from wardrop.optimization.concession.model import ConcessionSettings
-from wardrop.optimization.roads.problem import build_portfolio
+from wardrop.optimization.roads.problem import build_portfolio, refusing_cut_off_trips
 from wardrop.progress import Monitor
-from wardrop.wording import listed, number, quoted
+from wardrop.wording import number, quoted
 
 MODELLED_YEARS, FIRST_TOLLS, MOST_TOLLS = 4, 5, 33
 # Tolls are added until the curve foretells a new one's traffic to this share of the traffic with no toll.
@@ -27,10 +26,7 @@ class TollRoad:
     """The project is built, with those that it requires, and only its own links are tolled."""
 
     def __init__(self, study: Study, settings: ConcessionSettings, monitor: Monitor) -> None:
-        names, units = study.candidates("projects"), study.info.units
-        if settings.project not in names:
-            offered = f"Choose from {listed(map(quoted, names), 12)}." if names else "Add one first."
-            raise InputError(f"There is no project {quoted(settings.project)} (--project). {offered}")
+        units = study.info.units
         if not (units.minutes and units.kilometres):
             raise InputError(
                 "A toll a kilometre needs times in minutes and lengths in kilometres. Import the network again, and "
@@ -38,7 +34,7 @@ class TollRoad:
             )
         self.settings, self.monitor = settings, monitor
         self.portfolio = build_portfolio(study, YearSettings())
-        own = list(self.portfolio.projects["project"]).index(settings.project)
+        (own,) = self.portfolio.plan_named([str(settings.project)])
         self.plan = self.portfolio.problem.rules.with_needs(frozenset([own]))
         self.others = self.portfolio.names(self.plan - {own})
         self.cost = float(self.portfolio.projects["cost"].iloc[own])
@@ -58,20 +54,10 @@ class TollRoad:
         curves = links.cost_curves(settings.toll_weight, settings.distance_weight)
         curves = curves._replace(constant=curves.constant + 60 / settings.value_of_time * toll * self.tolled_km)
         pairs = system.pairs._replace(trips=settings.growth_in(year) * system.pairs.trips)
-
-        def keep_going(_gap: float) -> bool:
-            self.monitor.step(f"Assigning year {year:g} at a toll of {number(toll)}")
-            return True
-
-        effort = Effort(settings.gap, threads=thread_count(settings.threads), keep_going=keep_going)
+        effort = Effort.watched(settings.gap, settings.threads, self.monitor, f"Year {year:g}, toll {number(toll)}")
         start = self._last.get(year) or next(iter(self._last.values()), None)
-        try:
+        with refusing_cut_off_trips(self.portfolio.names(self.plan)):
             solved = solve_paths(system.road_graph.graph, pairs, system.road_graph.arc_curves(curves), effort, start)
-        except NoRouteError:
-            raise InputError(
-                f"With {listed(map(quoted, self.portfolio.names(self.plan)))} built, some trips have no route. Leave "
-                "out the closure that cuts them off."
-            ) from None
         self._last[year], self.worst_gap = solved, max(self.worst_gap, solved.gap)
         return system.road_graph.link_flow(solved.flow)
 

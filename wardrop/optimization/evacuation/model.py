@@ -14,6 +14,7 @@ class EvacuationSettings(Settings):
         "Most roads reversed",
         "A road runs from one node to the next. 0 keeps today's lanes.",
         blank="no limit",
+        unit="roads",
         ge=0,
     )
     multiplier: float | None = setting(

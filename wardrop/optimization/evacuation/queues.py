@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
 from wardrop.assignment.kernels.arrays import Curves, Floats
 from wardrop.assignment.road_graph import costs_at
-from wardrop.network.connectivity import Ints, reached_from
+from wardrop.network.connectivity import Ints, least_costs, reached_from
 from wardrop.optimization.evacuation.network import FlowNetwork
 from wardrop.progress import Monitor
 
@@ -60,7 +59,7 @@ def solve_queues(network: FlowNetwork, capacity: Floats, curves: Curves, monitor
     flow[arcs] = np.minimum(total * share * (share > TRACE), capacity[arcs])
     delay[arcs] = unit * queue * (queue > 1e-6) * (share > limit * (1 - 1e-4))
     time = np.where(is_open, costs_at(curves, flow), np.inf)
-    to_safety = _times_to_sink(network, time + delay)
+    to_safety = least_costs(network.head, network.tail, time + delay, network.supply.size, network.sink)
     spent = flow[arcs] @ (time + delay)[arcs]
     least = network.supply[nodes] @ to_safety[nodes]
     return Queues(flow, delay, time, to_safety, float(abs(spent - least) / spent) if spent else 0.0)
@@ -118,12 +117,3 @@ def _interior_point(
 def _longest_step(values: Floats, change: Floats) -> float:
     """Up to 1, and keeping every value above zero."""
     return float(0.995 / max((-change / values).max(), 0.995))
-
-
-def _times_to_sink(network: FlowNetwork, cost: Floats) -> Floats:
-    order = np.argsort(cost, kind="stable")
-    order = order[np.isfinite(cost[order])]
-    # Of parallel arcs the matrix would hold the sum, so only the cheapest goes in.
-    arcs = order[np.unique(network.head[order] * network.supply.size + network.tail[order], return_index=True)[1]]
-    graph = sparse.csr_array((cost[arcs], (network.head[arcs], network.tail[arcs])), (network.supply.size,) * 2)
-    return np.asarray(dijkstra(graph, indices=network.sink))

@@ -10,21 +10,19 @@ import shapely
 from wardrop.assignment.kernels.arrays import Curves, Flags, Floats
 from wardrop.assignment.road_graph import Links
 from wardrop.errors import InputError
-from wardrop.network.connectivity import Ints, largest_component
+from wardrop.network.connectivity import Ints
 from wardrop.network.evacuation.edits import scenario_rows, scenarios
 from wardrop.network.evacuation.schema import CLOSED
-from wardrop.network.geometry import length_km, point_array, straight_lines
+from wardrop.network.geometry import point_array
 from wardrop.network.project_edits import other_directions
-from wardrop.network.road_classes import NO_ACCESS, class_keys, default_road_classes
 from wardrop.network.schema import CONNECTOR
+from wardrop.network.street_nodes import nearest_nodes, street_nodes
 from wardrop.network.study import Study
 from wardrop.network.trips import link_nodes, zone_nodes
 from wardrop.network.validation import positions
 from wardrop.optimization.evacuation.model import EvacuationSettings
 from wardrop.optimization.evacuation.network import FlowNetwork
 from wardrop.wording import listed, quoted
-
-FURTHEST_KM = 2.0
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,7 @@ def build_scenario(study: Study, settings: EvacuationSettings) -> Scenario:
         )
     if shelters.empty:
         raise InputError(f"{quoted(name)} has no shelter. Click some on the map, or import them (--shelters).")
-    roads, street = _roads(study, rules, settings), _street_nodes(study)
+    roads, street = _roads(study, rules, settings), street_nodes(study)
     shelters["node"] = _nodes_of(shelters, "shelter", study, street)
     starts = _starts(origins, study, street)
     network = _network(study, roads, shelters, starts, settings)
@@ -180,35 +178,12 @@ def _network(
     )
 
 
-def _street_nodes(study: Study) -> Ints:
-    """Where people can join the roads: not on a motorway, or on a stub that the edge of the map cut off."""
-    (tail, head), kinds = link_nodes(study), class_keys(study.links["road_class"], default_road_classes())
-    is_road, is_street = (kinds != CONNECTOR).to_numpy(), ~kinds.isin([CONNECTOR, *NO_ACCESS]).to_numpy()
-    joined = largest_component(tail[is_road], head[is_road], len(study.nodes), both_ways=True)
-    nodes = np.union1d(tail[is_street], head[is_street]) if is_street.any() else np.union1d(tail, head)
-    return nodes[joined[nodes]] if joined[nodes].mean() > 0.5 else nodes
-
-
 def _nodes_of(rows: gpd.GeoDataFrame, key: str, study: Study, street: Ints) -> Ints:
     """The node that a row names, or else the street node nearest to it."""
     nodes = positions(study.nodes["node_id"], rows["node_id"])
-    loose = np.flatnonzero(nodes < 0)
-    places, points = (
-        point_array(rows.geometry.iloc[loose].representative_point()),
-        point_array(study.nodes.geometry)[street],
-    )
-    for row, place in zip(loose, places, strict=True):
-        squeeze = np.cos(np.radians(place[1])) if study.crs is not None and study.crs.is_geographic else 1.0
-        nearest = np.nanargmin(np.hypot(*((points - place) * [squeeze, 1]).T))
-        nodes[row] = street[nearest]
-        if (
-            study.crs is not None
-            and (km := length_km(straight_lines(place[None], points[[nearest]]), study.crs)[0]) > FURTHEST_KM
-        ):
-            raise InputError(
-                f"The {key} {quoted(rows[key].iloc[row])} is {km:,.1f} km from the nearest street. Move it onto the "
-                "network. For a place beyond the map, use the last node on the way there."
-            )
+    loose = rows[nodes < 0]
+    names = [f"The {key} {quoted(name)}" for name in loose[key]]
+    nodes[nodes < 0] = nearest_nodes(study, point_array(loose.representative_point()), street, names)
     return nodes
 
 

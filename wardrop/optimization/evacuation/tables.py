@@ -85,6 +85,7 @@ REVERSALS = _layer(
     width=4.5,
     cased=True,
     arrows=True,
+    identity=["name", "from_node", "to_node"],
 )
 SHELTER_LOADS = Chart(
     title="Shelter loads", table="loads", x=SHELTER, series=[LOAD, SHELTER_CAPACITY], y_label="Vehicles", kind="bars"

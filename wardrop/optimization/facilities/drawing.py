@@ -147,6 +147,7 @@ class Drawings:
                 color_by="type",
                 width=15,
                 label_by="site",
+                identity=["site", "type", "size"],
                 tooltip=["site", "type", "size", "capacity", "intake"],
                 frame_by=frame_by,
             ),

@@ -79,9 +79,11 @@ class WasteSettings(SitingSettings):
         ge=0,
         le=1,
     )
-    years: int = setting(30, "Years", "Costs and harm are added up over this many.", advanced=True, ge=1, le=200)
+    years: int = setting(
+        30, "Years", "Costs and harm are added up over this many.", advanced=True, unit="years", ge=1, le=200
+    )
     days: int = setting(
-        365, "Days a year", "The days on which the daily waste is collected.", advanced=True, ge=1, le=366
+        365, "Days a year", "The days on which the daily waste is collected.", advanced=True, unit="days", ge=1, le=366
     )
     discount_rate: float = discount_setting(advanced=True)
     land_price: float = land_price_setting()

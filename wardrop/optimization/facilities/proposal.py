@@ -13,6 +13,7 @@ from wardrop.network.facilities.defaults import facility_sizes, site_types, with
 from wardrop.network.facilities.edits import free_place_names
 from wardrop.network.facilities.homes import clusters, grid_in, true_plane
 from wardrop.network.facilities.schema import CANDIDATE, DISTRICT, FACILITY_SCHEMAS, SITE, TYPE
+from wardrop.network.geometry import straight_lines, straight_pieces
 from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
 from wardrop.network.schema import append_rows
 from wardrop.network.study import Study
@@ -242,6 +243,4 @@ def _propose(study: Study, land: Land, takes: pd.DataFrame, count: int, monitor:
 
 def _sides(area: shapely.Geometry) -> np.ndarray:
     """Its boundary as single straight pieces, among which the nearest is quickly found."""
-    points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
-    inside = ring[1:] == ring[:-1]
-    return np.asarray(shapely.linestrings(np.stack([points[:-1][inside], points[1:][inside]], axis=1)))
+    return straight_lines(*straight_pieces(shapely.get_rings(shapely.get_parts(area)))[:2])

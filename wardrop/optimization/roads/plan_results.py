@@ -46,6 +46,7 @@ PLAN_LAYER = Layer(
     width=5,
     cased=True,
     label_by="project",
+    identity=["project"],
     tooltip=[column.name for column in PROJECT_COLUMNS],
 )
 PLAN_MAPS = [
@@ -89,7 +90,7 @@ def frames_map(title: str, frames: list[str], frame: str) -> MapView:
     """One plan at a time, over all the candidates in the result's table "projects"."""
     shared = {"color_by": None, "tooltip": ["project", "kind", "cost"]}
     rejected, chosen = (entry.model_copy(update={"value": None}) for entry in PLAN_LAYER.classes)
-    under = {"title": REJECTED, "classes": [rejected], "width": 3, "cased": False}
+    under = {"title": REJECTED, "classes": [rejected], "width": 3, "cased": False, "identity": []}
     over = {"title": CHOSEN, "classes": [chosen], "table": "plan_projects", "frame_by": FRAME.name}
     layers = [PLAN_LAYER.model_copy(update=shared | own) for own in (under, over)]
     return MapView(name="plan", title=title, caption=PLAN_MAPS[0].caption, layers=layers, frames=frames, frame=frame)

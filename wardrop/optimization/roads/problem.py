@@ -1,5 +1,8 @@
 """A study's candidate projects as changes to the engine's arrays."""
 
+import difflib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -7,6 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from wardrop.assignment.equilibrium import NoRouteError
 from wardrop.assignment.kernels.arrays import Curves, Floats
 from wardrop.assignment.model import YearSettings
 from wardrop.assignment.road_graph import Links
@@ -49,6 +53,19 @@ class Portfolio:
     def names(self, plan: Plan) -> list[str]:
         return [str(self.projects["project"][index]) for index in sorted(plan)]
 
+    def plan_named(self, names: Sequence[str]) -> Plan:
+        known = list(self.projects["project"])
+        for name in names:
+            if name not in known:
+                near = difflib.get_close_matches(name, known) or known
+                raise InputError(f"There is no project {quoted(name)} (--project). Try {listed(map(quoted, near))}.")
+        plan = frozenset(map(known.index, names))
+        for pair in self.problem.rules.excludes:
+            if plan.issuperset(pair):
+                both = listed(quoted(known[project]) for project in pair)
+                raise InputError(f"{both} exclude each other, or change the same link. Leave one out.")
+        return plan
+
     def rules_within(self, budget: float) -> Rules:
         rules, info = self.problem.rules.with_budget(budget), self.study.info
         if not rules.allows(rules.least):
@@ -62,6 +79,17 @@ class Portfolio:
 
     def links_with(self, plan: Plan) -> Links:
         return _changed(self.system.links, self.changes[self.changes["number"].isin(plan)])
+
+
+@contextmanager
+def refusing_cut_off_trips(projects: Iterable[str]) -> Iterator[None]:
+    try:
+        yield
+    except NoRouteError:
+        raise InputError(
+            f"With {listed(map(quoted, projects))} built, some trips have no route. Leave out the closure that cuts "
+            "them off, or add a road for them."
+        ) from None
 
 
 def build_portfolio(study: Study, settings: YearSettings) -> Portfolio:

@@ -7,11 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from wardrop.assignment.equilibrium import Effort, Equilibrium, NoRouteError
+from wardrop.assignment.equilibrium import Effort, Equilibrium
 from wardrop.assignment.gradient_projection import solve_paths
 from wardrop.assignment.threads import thread_count
 from wardrop.assignment.warm_up import announce_compiling, load_engine, two_roads
-from wardrop.errors import InputError
 from wardrop.optimization.executor import Executor, Halted, LocalExecutor, open_executor
 from wardrop.optimization.roads.evaluation import (
     Context,
@@ -27,10 +26,9 @@ from wardrop.optimization.roads.kernels.branching import Branch, narrow
 from wardrop.optimization.roads.kernels.plans import Changes, Roads
 from wardrop.optimization.roads.kernels.rules import UNDECIDED
 from wardrop.optimization.roads.model import PlanSettings
-from wardrop.optimization.roads.problem import DesignProblem, Portfolio
+from wardrop.optimization.roads.problem import DesignProblem, Portfolio, refusing_cut_off_trips
 from wardrop.optimization.roads.rules import Plan, Rules
 from wardrop.progress import Monitor
-from wardrop.wording import listed, quoted
 
 ROOT_ROUNDS = 8
 
@@ -58,13 +56,8 @@ class Workshop:
         problem = self.context.problem
         pairs = problem.roads.pairs._replace(trips=growth * problem.roads.pairs.trips)
         grown = replace(problem, roads=problem.roads._replace(pairs=pairs))
-        try:
+        with refusing_cut_off_trips(self.portfolio.names(plan)):
             return solve_plan(grown, plan, self.settings, self.monitor, self.today, task)
-        except NoRouteError:
-            raise InputError(
-                f"With {listed(map(quoted, self.portfolio.names(plan)))} built, some trips have no route. "
-                "Leave out the closure that cuts them off, or add a road for them."
-            ) from None
 
     def root(self, rules: Rules, halted: Halted) -> Branch:
         """All plans within the rules, with a first bound. Only Stop can cut the first round short."""
@@ -96,11 +89,7 @@ def whole_tree(rules: Rules) -> Branch:
 def solve_plan(
     problem: DesignProblem, plan: Plan, settings: PlanSettings, monitor: Monitor, start: Equilibrium | None, task: str
 ) -> Equilibrium:
-    def keep_going(gap: float) -> bool:
-        monitor.step(f"{task}: gap {gap:.1e}")
-        return True
-
-    effort = Effort(settings.gap, threads=thread_count(settings.threads), keep_going=keep_going)
+    effort = Effort.watched(settings.gap, settings.threads, monitor, task)
     return solve_paths(problem.roads.graph, problem.roads.pairs, problem.curves(plan)[1], effort, start)
 
 

@@ -18,7 +18,7 @@ from wardrop.network.readers.job import ImportJob
 from wardrop.network.readers.source import Source
 from wardrop.network.study import Study
 from wardrop.network.transit.lines import metric_plane
-from wardrop.network.transit.stations import distances_along, piece_between
+from wardrop.network.transit.stations import distances_along, filled_minutes, piece_between
 from wardrop.wording import counted
 
 GTFS_KINDS = ("gtfs", "gtfs period", "gtfs left out", "gtfs times", "gtfs vehicles", "gtfs shapes", "replaced lines")
@@ -125,7 +125,7 @@ class _Service:
         first, weights = trips[0], self.counts[[calls["trip"][0] for calls in trips]].to_numpy()
         points = self.places[first["stop"]]
         shape, along = self._route(self.shapes.get(self.shape_of_trip[first["trip"][0]]), points)
-        minutes = np.average([_filled(calls["time"], along) for calls in trips], axis=0, weights=weights)
+        minutes = np.average([filled_minutes(calls["time"], along) for calls in trips], axis=0, weights=weights)
         start, last = np.flatnonzero(self.inside[first["stop"]])[[0, -1]]
         kept, names = slice(start, last + 1), self.stop_names.take(first["stop"])
         stations = pd.DataFrame(
@@ -171,13 +171,3 @@ def _places(source: Source, prefix: str, plane: Any, used: Any) -> Points:
     source.refuse((np.abs(lon) > 180) | (np.abs(lat) > 90), lambda _: "its position is not in degrees. Correct it.")
     # The plane has no place for the far side of the globe.
     return np.nan_to_num(project(np.column_stack([lon, lat]), WGS84, plane), posinf=1e8, neginf=-1e8)
-
-
-def _filled(time: np.ndarray, along: np.ndarray) -> np.ndarray:
-    """Minutes from the first stop. Blanks lie between their neighbours, or carry on at the trip's mean speed."""
-    along = along + 1e-3 * np.arange(along.size)
-    known = ~np.isnan(time)
-    at, times = along[known], np.maximum.accumulate(time[known])
-    beyond = (along - along.clip(at[0], at[-1])) * (times[-1] - times[0]) / (at[-1] - at[0])
-    minutes = np.interp(along, at, times) + beyond
-    return np.asarray(minutes - minutes[0])

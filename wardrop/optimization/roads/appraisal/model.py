@@ -41,16 +41,29 @@ class AppraisalSettings(PlanSettings):
     )
     cost_scale: float | None = cost_scale_setting()
     year: int = setting(
-        2, "Opening year", "Benefits start then. The cost is spread over the years before.", advanced=True, ge=1, le=60
+        2,
+        "Opening year",
+        "Benefits start then. The cost is spread over the years before.",
+        advanced=True,
+        unit="years",
+        ge=1,
+        le=60,
     )
     years: int = setting(
-        30, "Years of benefit", "How many years are counted from the opening.", advanced=True, ge=1, le=100
+        30,
+        "Years of benefit",
+        "How many years are counted from the opening.",
+        advanced=True,
+        unit="years",
+        ge=1,
+        le=100,
     )
     growth_years: int = setting(
         15,
         "Years of growth",
         "Trips stop growing after this year, because fixed demand would make far-off congestion absurd.",
         advanced=True,
+        unit="years",
         ge=0,
         le=160,
     )

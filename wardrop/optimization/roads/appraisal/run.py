@@ -1,6 +1,5 @@
 """Appraises one plan against doing nothing."""
 
-import difflib
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ from wardrop.optimization.roads.problem import Portfolio, build_portfolio
 from wardrop.optimization.roads.rules import Plan
 from wardrop.optimization.roads.workshop import Workshop, load_design
 from wardrop.progress import Deadline, Monitor
-from wardrop.wording import counted, listed, number, quoted
+from wardrop.wording import counted, listed, number
 
 PLAN_LAYER = Layer(
     title="Projects",
@@ -140,21 +139,13 @@ def run_appraisal(study: Study, settings: AppraisalSettings, monitor: Monitor) -
 
 def _plan(portfolio: Portfolio, names: tuple[str, ...]) -> tuple[Plan, list[str]]:
     """The plan, and warnings of the rules that it breaks."""
-    known, rules = list(portfolio.projects["project"]), portfolio.problem.rules
+    rules = portfolio.problem.rules
     if not names:
         raise InputError(
             "There is no plan to appraise. Choose its projects (--project, once for each), or find the best road plan "
             "first."
         )
-    for name in names:
-        if name not in known:
-            near = difflib.get_close_matches(name, known) or known
-            raise InputError(f"There is no project {quoted(name)} (--project). Try {listed(map(quoted, near))}.")
-    plan = frozenset(map(known.index, names))
-    for pair in rules.excludes:
-        if plan.issuperset(pair):
-            both = listed(quoted(known[project]) for project in pair)
-            raise InputError(f"{both} exclude each other, or change the same link. Leave one out.")
+    plan = portfolio.plan_named(names)
     missing = portfolio.names(rules.with_needs(plan | rules.must_build) - plan)
     return plan, [f"By the rules this plan also needs {listed(missing)}. It is appraised without."] * bool(missing)
 

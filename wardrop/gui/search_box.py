@@ -1,0 +1,54 @@
+"""The toolbar's search box."""
+
+from PyQt5.QtCore import QModelIndex, QStringListModel
+from PyQt5.QtWidgets import QCompleter, QLineEdit
+
+from wardrop.gui.theme import icon
+from wardrop.gui.widgets import tooltip
+from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network.search import Finder, Match
+from wardrop.wording import quoted
+
+
+class SearchBox(QLineEdit):
+    def __init__(self) -> None:
+        super().__init__()
+        self.workspace: Workspace | None = None
+        self.matches: list[Match] = []
+        self._finder: Finder | None = None
+        self._texts = QStringListModel(self)
+        self.offers = QCompleter(self._texts, self)
+        self.offers.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
+        self.offers.setMaxVisibleItems(12)
+        self.offers.setWidget(self)
+        self.offers.activated[QModelIndex].connect(lambda index: self._go_to(self.matches[index.row()]))
+        self.setPlaceholderText("Find a street or an id")
+        self.setToolTip(tooltip("A street, project, line or site by name, or a link, node or zone by id (Ctrl+F)."))
+        self.setClearButtonEnabled(True)
+        self.setFixedWidth(250)
+        self.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
+        self.textEdited.connect(self._offer)
+        self.returnPressed.connect(self._take_first)
+
+    def _offer(self, text: str) -> None:
+        if self.workspace is None:
+            return
+        if self._finder is None or self._finder.tables is not self.workspace.study.tables:
+            self._finder = Finder(self.workspace.study)
+        self.matches = self._finder.find(text)
+        self._texts.setStringList([match.text for match in self.matches])
+        self.offers.complete() if self.matches else self.offers.popup().hide()
+
+    def _take_first(self) -> None:
+        if self.workspace is None or (self.offers.popup().isVisible() and self.offers.popup().currentIndex().isValid()):
+            return
+        self._offer(self.text())
+        self.offers.popup().hide()
+        self._go_to(self.matches[0]) if self.matches else self.workspace.said.emit(
+            f"Nothing is named {quoted(self.text())}."
+        )
+
+    def _go_to(self, match: Match) -> None:
+        if self.workspace is not None:
+            self.workspace.select(TableKey(match.table), match.rows, zoom=True)
+            self.workspace.said.emit(f"Found: {match.text}")

@@ -1,0 +1,42 @@
+"""The address of a basemap's XYZ tiles."""
+
+import re
+from urllib.parse import urlsplit
+
+from wardrop.errors import InputError
+from wardrop.wording import quoted
+
+OSM, OSM_ADDRESS = "osm", "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+OSM_CREDIT = "© OpenStreetMap contributors"
+
+
+def basemap_and_credit(address: str, credit: str) -> tuple[str, str]:
+    """Checked, and always with a credit. An empty address is no basemap."""
+    address = OSM_ADDRESS if address.strip().casefold() == OSM else address.strip()
+    if not address:
+        return "", ""
+    if (host := tile_host(address)) is None:
+        raise InputError(
+            f"The basemap (--basemap) is {quoted(address)}, which is no tile address. Type {OSM}, or an address such "
+            "as https://example.org/tiles/{z}/{x}/{y}.png."
+        )
+    if f".{host}".endswith(".openstreetmap.org"):
+        return address, credit if "OpenStreetMap" in credit else OSM_CREDIT
+    return address, credit.strip() or f"Basemap: {host}"
+
+
+def tile_host(address: str) -> str | None:
+    """None unless this is a web address with a zoom, a column and a row."""
+    slots = set(re.findall(r"\{([^{}]*)\}", address))
+    if not ({"z", "x"} <= slots <= {"z", "x", "y", "-y", "s", "r"} and slots & {"y", "-y"}):
+        return None
+    try:
+        parts = urlsplit(tile_address(address, 0, 0, 0))
+    except ValueError:
+        return None
+    return parts.hostname if parts.scheme in ("http", "https") else None
+
+
+def tile_address(address: str, z: int, x: int, y: int) -> str:
+    values = {"z": z, "x": x, "y": y, "-y": 2**z - 1 - y, "s": "a", "r": ""}
+    return re.sub(r"\{([^{}]*)\}", lambda slot: str(values[slot[1]]), address)

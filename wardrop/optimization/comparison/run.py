@@ -1,0 +1,169 @@
+"""Compares two runs of a study."""
+
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.columns import Column, text_column
+from wardrop.network.model import describe
+from wardrop.network.result import Figure, MapView, Result, Table
+from wardrop.network.study import Study
+from wardrop.optimization.comparison.features import BOTH, FIRST, SECOND, choice_changes, flow_changes
+from wardrop.optimization.comparison.model import COMPARE, CompareSettings
+from wardrop.optimization.registry import MODELS
+from wardrop.progress import Monitor
+from wardrop.wording import listed, percent, quoted, rounded
+
+SIDES = [text_column("before", "First"), text_column("after", "Second")]
+INDICATORS = [
+    text_column("indicator", "Indicator"),
+    text_column("unit", "Unit"),
+    *SIDES,
+    text_column("change", "Change"),
+]
+
+
+def run_comparison(study: Study, settings: CompareSettings, _monitor: Monitor) -> Result:
+    first, second = _runs(study, settings)
+    indicators = _indicators(study, first, second)
+    records = [_record(*key, *figures) for key, figures in indicators.items()]
+    moved = [record for record in records if record["change"]]
+    tables = {
+        "indicators": Table(title="Indicators", columns=INDICATORS, data=_shown(indicators, records), report_rows=40)
+    }
+    if len(differences := _settings(study, first, second)):
+        columns = [text_column("setting", "Setting"), *SIDES]
+        tables["settings"] = Table(title="Settings that differ", columns=columns, data=differences, report_rows=40)
+    found = [one for one in (choice_changes(first, second), flow_changes(first, second)) if one]
+    tables |= {layer.table: table for table, layer in found}
+    captions = {"choices": "What only one of the runs chooses is named.", "changes": "Wider bands change more."}
+    summary = [f"The first run is {_called(first)}, and the second {_called(second)}.", *_choice_sentences(tables)]
+    summary += [
+        f"{one['indicator']} {'rises' if one['change'] > 0 else 'falls'} from {rounded(one['before'])} to "
+        f"{rounded(one['after'])} {one['unit']}".strip()
+        + "."
+        for one in moved[:2]
+    ]
+    if not moved:
+        shared = any(one["change"] is not None for one in records)
+        summary.append("The indicators that they share are the same." if shared else "They share no indicator.")
+    inputs = [name.replace("_", " ") for name, mark in first.inputs.items() if second.inputs.get(name, mark) != mark]
+    if inputs:
+        summary.append(f"The study's {listed(inputs)} changed between the two runs.")
+    warnings = [
+        f"{quoted(run.key)}: {text}"
+        for run in (first, second)
+        for text in run.warnings
+        if text.startswith("Not converged")
+    ]
+    return Result(
+        title=f"Comparison of {first.key} with {second.key}",
+        summary=summary,
+        values={"before": first.key, "after": second.key, "indicators": records},
+        figures=[
+            Figure(label=f"{one['indicator']}: change", value=_signed(one["change"]), unit=one["unit"])
+            for one in moved[:4]
+        ],
+        tables=tables,
+        maps=[
+            MapView(name=layer.table, title=layer.title, caption=captions[layer.table], layers=[layer])
+            for _, layer in found
+        ],
+        warnings=warnings,
+        assumptions=[
+            "Each run is taken as it was saved, in the year or plan that its map shows first.",
+            *(
+                ["A link that was split or redrawn between the runs shows as one that went and one that came."]
+                * ("links" in inputs)
+            ),
+        ],
+    )
+
+
+def _runs(study: Study, settings: CompareSettings) -> tuple[Result, Result]:
+    named = (settings.before, settings.after)
+    latest = [key for key, result in study.results.items() if result.model != COMPARE.name and key not in named]
+    if len(latest) < named.count(None):
+        raise InputError(
+            "There must be two runs to compare. A model's run replaces its last one, unless that has a name (--name)."
+        )
+    second = study.result(settings.after or latest.pop())
+    first = study.result(settings.before or latest.pop())
+    if first is second:
+        raise InputError(f"Both runs are {quoted(first.key)}. Choose another for one of them.")
+    return first, second
+
+
+def _called(run: Result) -> str:
+    return f"{quoted(run.name)} ({run.title})" if run.name else quoted(run.title)
+
+
+def _indicators(study: Study, *runs: Result) -> dict[tuple[str, str], list[Figure | None]]:
+    """By label and unit, those of both runs first."""
+    found: dict[tuple[str, str], list[Figure | None]] = {}
+    for side, run in enumerate(runs):
+        for figure in [*_traffic(study, run), *run.figures]:
+            found.setdefault((figure.label, figure.unit), [None, None])[side] = figure
+    return dict(sorted(found.items(), key=lambda item: None in item[1]))
+
+
+def _traffic(study: Study, run: Result) -> list[Figure]:
+    """What any run that loads the whole road network has, whatever its own headline figures are."""
+    links, units = run.tables["links"].data if "links" in run.tables else pd.DataFrame(), study.info.units
+    if not {"flow", "time", "length", "volume_capacity"} <= set(links):
+        return []
+    return [
+        Figure(
+            label="Total travel time", value=units.total((links["flow"] * links["time"]).sum()), unit=units.total_time
+        ),
+        Figure(label="Total distance", value=(links["flow"] * links["length"]).sum(), unit=f"vehicle-{units.length}"),
+        Figure(label="Links over capacity", value=int((links["volume_capacity"] > 1).sum())),
+    ]
+
+
+def _record(label: str, unit: str, *figures: Figure | None) -> dict:
+    before, after = (figure.value if figure else None for figure in figures)
+    change = None
+    if isinstance(before, int | float) and isinstance(after, int | float):
+        change = 0.0 if np.isclose(before, after, rtol=1e-9, atol=0) else after - before
+    return {"indicator": label, "unit": unit, "before": before, "after": after, "change": change}
+
+
+def _signed(change: float) -> str:
+    return "+" * (change > 0) + rounded(change)
+
+
+def _shown(indicators: dict[tuple[str, str], list[Figure | None]], records: list[dict]) -> pd.DataFrame:
+    rows = []
+    for (key, figures), record in zip(indicators.items(), records, strict=True):
+        change, base = record["change"], record["before"]
+        text = (
+            "" if change is None else _signed(change) + (f" ({percent(abs(change / base))})" if change and base else "")
+        )
+        rows.append([*key, *(figure.number if figure else "" for figure in figures), text])
+    return pd.DataFrame(rows, columns=[column.name for column in INDICATORS], dtype="str")
+
+
+def _settings(study: Study, first: Result, second: Result) -> pd.DataFrame:
+    infos = describe(MODELS[second.model].settings) if second.model in MODELS else []
+    rows = [
+        [Column(name="", label=info.label, unit=study.info.fill(info.unit)).heading, *map(info.show, values)]
+        for info in infos
+        if info.scope != "run"
+        and info.name in first.settings
+        and (first.model == second.model or info.scope == "shared")
+        if (values := [run.settings.get(info.name) for run in (first, second)])[0] != values[1]
+    ]
+    return pd.DataFrame(rows, columns=["setting", "before", "after"], dtype="str")
+
+
+def _choice_sentences(tables: dict[str, Table]) -> list[str]:
+    if "choices" not in tables:
+        return []
+    rows = tables["choices"].data
+    if (rows["state"] == BOTH).all():
+        return ["Both choose the same."]
+    only = {word: rows["choice"][rows["state"] == state] for word, state in (("first", FIRST), ("second", SECOND))}
+    return [
+        " ".join(f"Only the {word} has {listed(map(quoted, names))}." for word, names in only.items() if len(names))
+    ]

@@ -1,0 +1,79 @@
+"""Desire lines: the trips between two zones, in both directions, as one straight line."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from wardrop.errors import InputError
+from wardrop.network.columns import Column, text_column
+from wardrop.network.geometry import point_array, straight_lines
+from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
+from wardrop.network.study import Study
+from wardrop.network.trips import zone_nodes
+from wardrop.network.validation import positions
+from wardrop.optimization.explore.model import DesireSettings
+from wardrop.progress import Monitor
+from wardrop.wording import counted, percent, quoted, rounded
+
+LINES = Layer(
+    title="Desire lines",
+    table="desire_lines",
+    classes=[MapClass(label="Trips both ways", color="amount 4")],
+    width=9,
+    width_by="trips",
+    tooltip=["zone_a", "zone_b", "a_to_b", "b_to_a", "trips"],
+)
+
+
+def run_desire_lines(study: Study, settings: DesireSettings, _monitor: Monitor) -> Result:
+    demand, ids = study.table("transit_demand" if settings.transit else "demand"), study.zones["zone_id"]
+    if settings.zone:
+        if not (ids == settings.zone).any():
+            raise InputError(f"There is no zone {quoted(settings.zone)} (--zone). Use an id from the zones table.")
+        demand = demand[(demand["origin"] == settings.zone) | (demand["destination"] == settings.zone)]
+    origin, destination = (positions(ids, demand[end]) for end in ("origin", "destination"))
+    trips, total = demand["trips"].to_numpy(), float(demand["trips"].sum())
+    pairs = pd.DataFrame({"a_to_b": trips * (origin < destination), "b_to_a": trips * (origin > destination)})
+    pairs = pairs.groupby([np.minimum(origin, destination), np.maximum(origin, destination)]).sum()
+    pairs["trips"] = pairs["a_to_b"] + pairs["b_to_a"]
+    if not (between := float(pairs["trips"].sum())):
+        raise InputError(
+            f"There are no {'transit ' * settings.transit}trips between these zones. Import a trip table first."
+        )
+    pairs = pairs[pairs["trips"] > 0].nlargest(settings.lines, "trips")
+    a, b = (pairs.index.get_level_values(level).to_numpy() for level in (0, 1))
+    points = point_array(study.nodes.geometry)[zone_nodes(study)]
+    data = pairs.reset_index(drop=True).assign(zone_a=ids.array.take(a), zone_b=ids.array.take(b))
+    unit, drawn = "persons/h" if settings.transit else "veh/h", float(pairs["trips"].sum())
+    columns = [text_column("zone_a", "Zone A"), text_column("zone_b", "Zone B")]
+    columns += [
+        Column(name=name, label=label, unit=unit)
+        for name, label in (("a_to_b", "A to B"), ("b_to_a", "B to A"), ("trips", "Both ways"))
+    ]
+    title = "Desire lines" + " of transit" * settings.transit + (f" of zone {settings.zone}" if settings.zone else "")
+    data = gpd.GeoDataFrame(
+        data[[column.name for column in columns]], geometry=straight_lines(points[a], points[b]), crs=study.crs
+    )
+    return Result(
+        title=title,
+        summary=[
+            f"{counted(len(data), 'line')} of the busiest pairs of zones show {rounded(drawn)} of {rounded(total)} "
+            "trips. "
+            f"Of the rest, {rounded(between - drawn)} are between other pairs and {rounded(max(total - between, 0))} "
+            "stay within a zone."
+        ],
+        values={"lines": len(data), "trips": {"drawn": drawn, "other": between - drawn, "intrazonal": total - between}},
+        figures=[
+            Figure(label="Lines", value=len(data)),
+            Figure(label="Share of trips drawn", value=percent(drawn / total)),
+        ],
+        tables={"desire_lines": Table(title="Busiest pairs of zones", columns=columns, data=data, report_rows=10)},
+        maps=[
+            MapView(
+                name="desire",
+                title=title,
+                caption="Wider lines stand for more trips, whatever route they take.",
+                layers=[LINES],
+            )
+        ],
+    )

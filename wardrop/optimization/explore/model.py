@@ -1,0 +1,88 @@
+"""Select-link analysis, travel-time bands and desire lines, described as models."""
+
+from typing import Any, Literal
+
+from wardrop.assignment.model import YearSettings
+from wardrop.network.model import Model, Settings, setting
+from wardrop.optimization.roads.model import PLAN_TABLES, gap_setting
+
+
+def _built() -> Any:
+    return setting(
+        (),
+        "With these projects built",
+        "The network is today's, with these.",
+        blank="none",
+        names_in="projects",
+        scope="once",
+    )
+
+
+class TrafficSettings(YearSettings):
+    project: tuple[str, ...] = _built()
+    gap: float = gap_setting(1e-5)
+
+
+class SelectLinkSettings(TrafficSettings):
+    link: tuple[str, ...] = setting(
+        (), "Links", "The ids of the links. A trip counts if it uses any.", blank="those of the projects", scope="once"
+    )
+
+
+class TravelTimeSettings(TrafficSettings):
+    node: str | None = setting(None, "Node", "The id of the node to measure from.", blank="none", scope="once")
+    point: tuple[float, ...] = setting(
+        (),
+        "Or a point",
+        "Measure from the node nearest to x,y.",
+        unit="the study's coordinates",
+        blank="none",
+        scope="once",
+    )
+    direction: Literal["from", "to"] = setting(
+        "from",
+        "Direction",
+        "One-way streets and peak traffic make the two differ.",
+        choices={"from": "From the point", "to": "To the point"},
+    )
+    free_flow: bool = setting(False, "Empty roads", "Use free-flow times, and not those of the modelled hour.")
+    bands: tuple[float, ...] = setting(
+        (), "Bands", "Where each band ends; up to 7.", unit="{time}", blank="round steps", max_length=7
+    )
+
+
+class DesireSettings(Settings):
+    lines: int = setting(100, "Lines to draw", "How many of the busiest pairs of zones.", ge=1, le=20_000)
+    zone: str | None = setting(
+        None, "Only this zone", "The id of a zone at one end of every line.", blank="all zones", scope="once"
+    )
+    transit: bool = setting(False, "Transit trips", "Draw the transit demand, and not the cars'.")
+
+
+SELECT_LINK = Model(
+    name="select-link",
+    title="Who uses this road",
+    purpose="Trace the trips that use some links, from where they start to where they end.",
+    settings=SelectLinkSettings,
+    inputs=PLAN_TABLES,
+    solver="wardrop.optimization.explore.select_link:run_select_link",
+    decides=False,
+)
+TRAVEL_TIMES = Model(
+    name="travel-times",
+    title="Travel-time bands",
+    purpose="Map how long it takes to drive from a point, and count who lives and works within each band.",
+    settings=TravelTimeSettings,
+    inputs=PLAN_TABLES,
+    solver="wardrop.optimization.explore.travel_times:run_travel_times",
+    decides=False,
+)
+DESIRE_LINES = Model(
+    name="desire-lines",
+    title="Desire lines",
+    purpose="Draw the largest flows between zones as straight lines.",
+    settings=DesireSettings,
+    inputs=("nodes", "zones", "demand", "transit_demand"),
+    solver="wardrop.optimization.explore.desire_lines:run_desire_lines",
+    decides=False,
+)
