@@ -56,9 +56,16 @@ class LayerPanel(QWidget):
         lines: list[Part] = [switch]
         if groups and len(groups[0][1]) == 1 and not (drawing.layer.frame_by and len(drawing.layer.classes) > 1):
             lines, groups = [row(switch, None, Swatch(groups[0][1][0]))], groups[1:]
+        legend: list[Part] = []
         for heading, entries in groups:
-            lines += [label(heading, "hint")] if heading != title else []
-            lines += [row(Swatch(entry), label(entry.label)) for entry in entries]
+            legend += [label(heading, "hint")] if heading != title else []
+            legend += [row(Swatch(entry), label(entry.label)) for entry in entries]
+        if legend:
+            lines.append(details := panel(column(*legend)))
+            details.layout().setSpacing(1)
+            switch.toggled.connect(details.setVisible)
+            if not switch.isChecked():
+                details.hide()
         layout = column(*lines)
         layout.setSpacing(1)
         return panel(layout)

@@ -54,6 +54,7 @@ class MainWindow(QMainWindow):
         self.view, self.autosaver = view, Autosaver(document, copy)
         self.autosaver.failed.connect(self.status.showMessage)
         self.setCentralWidget(self.view)
+        view.canvas.tool_changed.connect(self.menus.follow_tool)
         document.state_changed.connect(self._follow_document)
         workspace.job_changed.connect(lambda: self.status.follow(workspace.job))
         workspace.said.connect(self.status.showMessage)

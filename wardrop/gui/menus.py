@@ -80,10 +80,10 @@ class Menus:
         )
 
         self._add_for_study(
-            explore, "users", "&Who uses this road", "", lambda shown: shown.canvas.set_tool(shown.users_tool)
+            explore, "users", "&Who uses this road", "", lambda shown: shown.toggle_tool(shown.users_tool)
         )
         self._add_for_study(
-            explore, "times", "&Travel times from a point", "", lambda shown: shown.canvas.set_tool(shown.times_tool)
+            explore, "times", "&Travel times from a point", "", lambda shown: shown.toggle_tool(shown.times_tool)
         )
         self._add_for_study(explore, "desire", "&Desire lines", "", lambda shown: show_desire_lines(shown.workspace))
 
@@ -119,10 +119,17 @@ class Menus:
         for action in self._need_study:
             action.setEnabled(view is not None)
         if view is not None:
+            self.follow_tool()
             document = view.workspace.document
             for name, steps in (("undo", document.undoable), ("redo", document.redoable)):
                 self.actions[name].setEnabled(bool(steps))
                 self.actions[name].setText(f"&{name.capitalize()} {steps[-1][0] if steps else ''}".strip())
+
+    def follow_tool(self) -> None:
+        if (view := self.window.view) is not None:
+            for name, tool in (("users", view.users_tool), ("times", view.times_tool)):
+                self.actions[name].setCheckable(True)
+                self.actions[name].setChecked(view.canvas.tool is tool)
 
     def _add(
         self, menu: QMenu, name: str, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[], object]

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QSplitter, QStackedWidget, QTabWidget
 from wardrop.gui.chart_view import ChartView
 from wardrop.gui.exploring import QuestionTool, TimesTool, UsersTool
 from wardrop.gui.layer_panel import LayerPanel
-from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.canvas import MapCanvas, Tool
 from wardrop.gui.map.tools import SelectTool
 from wardrop.gui.map_dialogs import ask_details, ask_style
 from wardrop.gui.steps.demand import DemandStep
@@ -92,6 +92,10 @@ class StudyView(QSplitter):
 
     def use_select_tool(self) -> None:
         self.canvas.set_tool(SelectTool(self.workspace, self.canvas))
+
+    def toggle_tool(self, tool: Tool) -> None:
+        self.use_select_tool() if self.canvas.tool is tool else self.canvas.set_tool(tool)
+        self.canvas.setFocus()
 
     def _enter(self) -> None:
         following = self.steps[self.tabs.currentIndex() + 1 :]

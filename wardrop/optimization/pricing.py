@@ -1,12 +1,11 @@
 """What the models that value a plan in money share."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
 from wardrop.network.model import setting
+from wardrop.network.money import named_scale
 
-SCALE_WORDS = {r"billion|\bbn\b": 1e9, r"million|\bm\b|\bmn\b": 1e6, r"thousand|\bk\b": 1e3}
 # No road or line costs less than this in plain money, so smaller costs must be in millions.
 LEAST_PLAIN_COST = 10_000
 
@@ -23,8 +22,7 @@ def discount_setting(*, advanced: bool = False) -> Any:
 
 def cost_scale(given: float | None, cost_unit: str, costs: Iterable[float]) -> tuple[float, bool]:
     """The money in one unit of cost, and whether that is a guess."""
-    named = next((scale for words, scale in SCALE_WORDS.items() if re.search(words, cost_unit.casefold())), None)
-    if known := given or named:
+    if known := given or named_scale(cost_unit):
         return known, False
     return (1e6 if max(costs) < LEAST_PLAIN_COST else 1.0), True
 

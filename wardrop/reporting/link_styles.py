@@ -75,7 +75,7 @@ def styled_view(study: Study, result: Result | None, style: LinkStyle) -> MapVie
                 if style.color_by
                 else [MapClass(label="Link", color="amount 4")],
                 color_by=style.color_by,
-                width=9 if style.width_by else 2,
+                width=6 if style.width_by else 2,
                 width_by=style.width_by,
                 side_by_side=True,
                 tooltip=[name for name in dict.fromkeys(["link_id", "name", *style.fields]) if name in columns],

@@ -39,12 +39,18 @@ def test_files_make_a_scenario_from_the_command_line(command, roads, tmp_path):
         ("road_rules", "link,rule\n1,flooded\n", 'row 2: rule is "flooded"'),
         ("toll_years", "year,traffic,opex\n2020,1,1\n2022,1,1\n", "row 3.*does not follow on"),
         ("toll_years", "year,traffic (thousand vehicle-km),opex\n1,1,1\n", "must be in million vehicle-km"),
+        ("road_rules", "link,closed\n1,no\n2,yes\n", '"closed" looks like one'),
+        ("shelters", "node,capacity_people\n3,5\n", '"capacity_people" looks like one'),
+        ("toll_years", "year,traffic (million vehicles),opex\n1,1,1\n", "must be in million vehicle-km"),
+        ("toll_years", "year,traffic,opex (kEUR)\n1,1,1\n", "must be in million EUR"),
+        ("toll_years", "year,vehicle_km,opex\n1,231490000,1\n", "row 2.*Divide it by a million"),
+        ("toll_years", "year,traffic,opex\n1,0,0\n2,5,1\n", "row 2.*Take out the building years"),
         ("toll_years", "year,traffic,opex\n1,1,\n", "row 2: opex is empty"),
     ],
 )
 def test_a_wrong_row_is_named(roads, tmp_path, option, text, message):
     with pytest.raises(wardrop.InputError, match=f"f.csv.*{message}"):
-        wardrop.import_study(roads, **{option: write_text(tmp_path / "f.csv", text)})
+        wardrop.import_study(roads, cost_unit="million EUR", **{option: write_text(tmp_path / "f.csv", text)})
 
 
 def test_an_area_takes_its_share_of_each_zone_and_closes_the_roads_it_touches(town, tmp_path):
@@ -76,3 +82,16 @@ def test_years_are_put_in_order_and_start_a_study(tmp_path):
     file = write_text(tmp_path / "toll.csv", "Year,Traffic,Operating cost\n2031,2,5\n2030,1,4\n")
     years = wardrop.import_study(toll_years=file, cost_unit="million EUR").table("toll_years")
     assert years.to_numpy().tolist() == [["2030", 1, 4, 0], ["2031", 2, 5, 0]]
+
+
+def test_overlapping_areas_count_once_and_a_scenario_is_known_in_any_case(town, tmp_path):
+    areas = [shapely.box(0, 0, 1500, 1000), shapely.box(200, 200, 700, 700)]
+    totals = []
+    for count in (1, 2):
+        gpd.GeoDataFrame({"scenario": ["FLOOD"] * count}, geometry=areas[:count], crs=town.crs).to_file(
+            tmp_path / "a.gpkg"
+        )
+        study = wardrop.import_study(town, evacuees=tmp_path / "a.gpkg")
+        assert edits.scenarios(study) == ["Flood"]
+        totals.append(study.table("evacuees")["vehicles"].sum())
+    assert totals[0] == totals[1] > 0

@@ -82,6 +82,8 @@ def test_with_no_deal_the_shortfall_is_that_of_the_best_offer(paper):
     npv = by_hand(paper.table("toll_years").iloc[:, 1:].to_numpy(), best, 13_500 / 6.9501)[2]
     assert result["front"] == []
     assert result["shortfall"] == pytest.approx(-npv, abs=0.01)
+    assert "only outside benefits that are handed over can make up for that" in result.summary[1]
+    assert "outside the limits set for the subsidy" in result.summary[2]
     assert f"leaves the bidder {-npv:.0f} million USD short" in result.summary[0]
 
 
@@ -123,6 +125,11 @@ def test_assigned_traffic_follows_the_toll_as_worked_out_on_two_roads():
     assert list(by_toll["benefit"]) == pytest.approx(list((saved - 2 * flow * by_toll["toll"]) * 1500 / 1e6), rel=1e-3)
     assert result["front"]
     assert max(deal["toll"] for deal in result["front"]) < 750 / 800
+    generous = wardrop.run(
+        study.with_info(cost_unit="million"), "concession", project="Bypass", most_toll=900, generations=3
+    )
+    least = [found["picks"]["Least benefit share"]["benefit_share"] for found in (result, generous)]
+    assert least[1] == pytest.approx(least[0], abs=0.002)
 
 
 def test_what_is_missing_is_said(paper, town):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import wardrop
 from tests.evacuations import scenario
 from tests.networks import make_study, two_way
+from wardrop.optimization.evacuation.lanes import LaneSearch
 
 
 @pytest.fixture(scope="module")
@@ -137,13 +138,39 @@ def test_an_origin_with_no_way_out_is_named_and_the_rest_are_planned():
     assert result["clearing_time"] == pytest.approx(120)
 
 
-def test_a_closed_direction_leaves_the_other_to_be_turned_round():
-    study = scenario(line(), {1: 50}, {3: 1000}, {"1": "closed"})
+def test_nobody_drives_in_a_closed_direction():
+    study = scenario(line((1, 3)), {1: 50}, {3: 1000}, {"5": "closed"})
     result = wardrop.run(study, "evacuate")
-    assert (result["multiplier_today"], result["multiplier"]) == pytest.approx((0, 2))
-    assert [(road["from_node"], road["to_node"]) for road in result["reversals"]] == [("1", "2")]
+    assert result["multiplier"] == pytest.approx(200 / 50)
+    assert "Closed in one direction only, so the other stays in use: 1-3" in result.warnings[0]
     with pytest.raises(wardrop.InputError, match="No shelter can be reached from"):
-        wardrop.run(study, "evacuate", rescue_lane=True)
+        wardrop.run(scenario(line(), {1: 50}, {3: 1000}, {"1": "closed"}), "evacuate")
+
+
+def test_those_who_need_a_reversal_to_get_out_never_hide_the_others():
+    """Nodes 4 and 5 are at the ends of one-way streets."""
+    links = [{"from_node": a, "to_node": b, "free_flow_time": 1, "lanes": 1} for a, b in ((1, 3), (1, 4), (1, 5))]
+    study = scenario(make_study(links), {1: 30, 4: 10, 5: 10}, {3: 1000})
+    free, capped = (wardrop.run(study, "evacuate", most_roads=most) for most in (None, 1))
+    assert (free["multiplier_today"], free["multiplier"], free["stranded"]) == (0, pytest.approx(2), {})
+    assert "20 have no way out; of the rest, all can leave, and the network could carry 3.33" in free.summary[0]
+    assert (capped["multiplier"], capped["stranded"]) == (pytest.approx(100 / 30), {"From 4": 10, "From 5": 10})
+    assert "20 of them would have one" in capped.warnings[0]
+
+
+def test_a_capped_search_that_ends_early_can_be_saved(paper, tmp_path, monkeypatch):
+    solve = LaneSearch._relaxation
+
+    def relaxation(search, *args):
+        found = solve(search, *args)
+        search.deadline.has_passed = lambda: True
+        return found
+
+    monkeypatch.setattr(LaneSearch, "_relaxation", relaxation)
+    result = wardrop.run(paper, "evacuate", scenario="3", most_roads=2)
+    assert result["multiplier"] <= result["multiplier_bound"] < 20 / 9
+    wardrop.save_study(paper.with_result(result), tmp_path / "s.gpkg")
+    assert wardrop.open_study(tmp_path / "s.gpkg").results["evacuate"]["proven_optimal"] is False
 
 
 def test_more_time_adds_to_roads_and_not_to_shelters():
@@ -157,6 +184,11 @@ def test_more_time_adds_to_roads_and_not_to_shelters():
 def test_nobody_escapes_through_a_zone():
     study = make_study([(1, 2, 1), (2, 3, 1), (1, 3, 9, 10)], closed=[2])
     assert wardrop.run(scenario(study, {1: 100}, {3: np.nan}), "evacuate")["multiplier"] == pytest.approx(0.1)
+
+
+def test_the_links_of_a_closed_zone_are_connectors_and_stay_as_they_are():
+    study = make_study(two_way((1, 2, 1)), closed=[1])
+    assert wardrop.run(scenario(study, {1: 100}, {2: np.nan}), "evacuate")["multiplier"] == pytest.approx(1)
 
 
 def test_a_search_cut_short_gives_a_working_plan_and_its_bound(paper):

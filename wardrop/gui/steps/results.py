@@ -98,7 +98,7 @@ class ResultsStep(Step):
         self._answer.fill(column(tiles(result.figures), *sentences, *warnings))
         refill(self.map_choice, [(view.name, view.title) for view in views])
         refill(self.chart_choice, [(chart.title, chart.title) for chart in result.charts])
-        self._maps.setVisible(bool(views))
+        self._maps.setVisible(len(views) > 1)
         self._charts.setVisible(bool(result.charts))
         # A chart that steers the map must be in sight without scrolling.
         self._layout.removeWidget(self._charts)

@@ -1,5 +1,6 @@
 """Evacuees, shelters, and the roads that are closed or may not be reversed."""
 
+import re
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 import shapely
 
 from wardrop.errors import InputError
+from wardrop.network.evacuation import edits
 from wardrop.network.evacuation.origins import NO_DATA, area_origins, zone_origins
 from wardrop.network.evacuation.schema import CLOSED, EVACUATION_SCHEMAS, NO_REVERSAL
 from wardrop.network.evacuation.validation import check_evacuation_table
@@ -19,8 +21,8 @@ from wardrop.network.readers.job import ImportJob
 from wardrop.network.readers.layers import read_source
 from wardrop.network.readers.link_roles import FROM_NODE, TO_NODE
 from wardrop.network.readers.places import has_places, shapes_in_study
-from wardrop.network.readers.source import Source
-from wardrop.network.schema import CONNECTOR, conform
+from wardrop.network.readers.source import NO, YES, Source
+from wardrop.network.schema import CONNECTOR, as_text, conform
 from wardrop.network.study import Study
 from wardrop.network.validation import positions
 from wardrop.wording import counted, listed, number, quoted
@@ -41,6 +43,10 @@ MORE_ROLES = {
     "road_rules": [FROM_NODE, TO_NODE],
 }
 RULE_WORDS = {"": CLOSED, "close": CLOSED, "closed": CLOSED, "noreversal": NO_REVERSAL, "fixed": NO_REVERSAL}
+AMOUNT_HINTS, RULE_HINTS = (
+    r"capac|veh|cars|people|person|popul|evacuee|resident|beds",
+    r"clos|open|rever|flood|block|fix",
+)
 
 
 def read_evacuation_table(path: Path, name: str, scenarios: list[str], study: Study, job: ImportJob) -> pd.DataFrame:
@@ -55,11 +61,15 @@ def read_evacuation_table(path: Path, name: str, scenarios: list[str], study: St
     report_fields(source)
     for column in schema.columns:
         refuse_other_unit(source, column, column.unit)
+    _refuse_unread_fields(source, name)
     job.findings.forget(name)
     table = declared_cells(source, schema).assign(_row=np.arange(len(source)))
     table = _road_rules(source, table, study) if name == "road_rules" else _placed(source, name, table, study)
     unnamed = table["scenario"] == ""
     table = pd.concat([table[~unnamed], *(table[unnamed].assign(scenario=one) for one in scenarios)])
+    # Names that differ only in letter case are one scenario.
+    spellings = [*edits.scenarios(study), *table["scenario"]]
+    table["scenario"] = table["scenario"].str.casefold().map({one.casefold(): one for one in reversed(spellings)})
     if name == "road_rules":
         # A road that one row closes and another fixes is closed.
         table = table.sort_values("rule", kind="stable").drop_duplicates(list(schema.keys))
@@ -70,6 +80,26 @@ def read_evacuation_table(path: Path, name: str, scenarios: list[str], study: St
     text = f"{source.name}: {counted(len(table), 'row')} of {schema.title.lower()}, for {named}."
     job.findings.add("read", name, text, len(table))
     return table
+
+
+def _refuse_unread_fields(source: Source, name: str) -> None:
+    """A default must not stand in for a field that is there under another name."""
+    role = {"evacuees": "vehicles", "shelters": "capacity", "road_rules": "rule"}[name]
+    if role in source or "people" in source or f"{name}.{role}" in source.job.options.fields:
+        return
+    for column, values in source.extras().items():
+        if name == "road_rules":
+            words = set(as_text(values).str.strip().str.casefold())
+            is_likely = words <= {*YES, *NO} and words & set(NO[1:]) and re.search(RULE_HINTS, simplify(column))
+            cure = 'Keep only the roads that have a rule, and name it in a field "rule": closed, or no reversal.'
+        else:
+            is_likely = re.search(AMOUNT_HINTS, simplify(column))
+            cure = (
+                f"If so, say that it holds vehicles (--field {name}.{role}=COLUMN) or people (--field "
+                f"{name}.people=COLUMN)."
+            )
+        if is_likely:
+            raise InputError(f"{source.name}: it has no {role} field, but {quoted(column)} looks like one. {cure}")
 
 
 def _placed(source: Source, name: str, table: pd.DataFrame, study: Study) -> pd.DataFrame:
@@ -112,7 +142,15 @@ def _with_amounts(source: Source, name: str, table: pd.DataFrame, amount: str, s
         return table
     parts = []
     for row, area in table.iterrows():
-        shape = area["geometry"]
+        # Ground that an earlier area of the scenario covers is not counted again.
+        earlier = table["geometry"][(table.index < row) & (table["scenario"] == area["scenario"])]
+        shape = area["geometry"].difference(shapely.union_all(earlier.to_numpy()))
+        if shape.area < area["geometry"].area * (1 - 1e-6):
+            findings.add(
+                "repaired", name, f"{source.name}: some areas overlap. The ground that they share counts once."
+            )
+            if not study.nodes.intersects(shape).any():
+                continue
         holds_roads = shape.area > 0 and study.nodes.intersects(shape).any()
         found = area_origins(study, shape, a_person) if holds_roads else None
         if found is None or (found["estimate"] == NO_DATA).any():

@@ -1,5 +1,6 @@
 """A toll road's forecast, a row a year."""
 
+import re
 from functools import partial
 from pathlib import Path
 
@@ -7,16 +8,18 @@ import numpy as np
 import pandas as pd
 
 from wardrop.errors import InputError
-from wardrop.network.readers.declared import declared_cells, declared_roles, refuse_cells, refuse_other_unit
+from wardrop.network.money import named_scale
+from wardrop.network.readers.declared import declared_cells, declared_roles, refuse_cells
 from wardrop.network.readers.fields import report_fields
 from wardrop.network.readers.job import ImportJob
 from wardrop.network.readers.layers import read_source
+from wardrop.network.readers.source import Source
 from wardrop.network.refusal import check_declared
 from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import Study
-from wardrop.wording import counted
+from wardrop.wording import counted, quoted
 
-NAME = "toll_years"
+NAME, MOST_TRAFFIC = "toll_years", 100_000
 ALIASES = {
     "traffic": "vehiclekm vkt volume",
     "operating_cost": "operationcost operatingcosts opex cost",
@@ -32,9 +35,7 @@ def read_toll_years(path: Path, study: Study, job: ImportJob) -> Study:
         raise InputError(f"{path.name}: it holds no years. Choose another file.")
     report_fields(source)
     job.findings.forget(NAME)
-    for column in study.info.columns(schema.columns):
-        if column.name == "traffic" or study.info.cost_unit:
-            refuse_other_unit(source, column, f"{column.unit} a year")
+    _refuse_other_scales(source, study.info.cost_unit)
     table = declared_cells(source, schema)
     if "outside_benefit" not in source:
         table["outside_benefit"] = 0.0
@@ -45,5 +46,29 @@ def read_toll_years(path: Path, study: Study, job: ImportJob) -> Study:
     order = np.argsort(year.to_numpy(), kind="stable")
     skips = year.iloc[order].diff().fillna(1).sort_index() != 1
     refuse_cells(source, "year", skips, "It does not follow on from the year before. Give every year one row")
+    cure = "Traffic is in million vehicle-km, and no road carries that much. Divide it by a million"
+    refuse_cells(source, "traffic", table["traffic"] > MOST_TRAFFIC, cure)
+    cure = "The table starts with the first year of operation. Take out the building years"
+    refuse_cells(source, "traffic", (table["traffic"] == 0) & (year == year.min()), cure)
     job.findings.add("read", NAME, f"{path.name}: {counted(len(table), 'year')} of the toll road.", len(table))
     return study.with_table(NAME, table.iloc[order])
+
+
+def _refuse_other_scales(source: Source, cost_unit: str) -> None:
+    """A unit in a heading must say vehicle-km, or be as many millions or thousands as the study's costs."""
+    for role, heading in source.fields.items():
+        said = " ".join(re.findall(r"[(\[](.*?)[)\]]", heading)).casefold()
+        if role == "traffic" and said and not (re.search(r"km|kilomet|vkt", said) and named_scale(said) == 1e6):
+            unit = "million vehicle-km"
+        elif (
+            role in ("operating_cost", "outside_benefit")
+            and said
+            and cost_unit
+            and named_scale(said) != named_scale(cost_unit)
+        ):
+            unit = cost_unit
+        else:
+            continue
+        raise InputError(
+            f"{source.name}: the column {quoted(heading)} must be in {unit}. Convert its values, and its heading."
+        )

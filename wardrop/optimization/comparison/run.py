@@ -57,7 +57,7 @@ def run_comparison(study: Study, settings: CompareSettings, _monitor: Monitor) -
         if text.startswith("Not converged")
     ]
     return Result(
-        title=f"Comparison of {first.key} with {second.key}",
+        title=f"Comparison of {quoted(first.name or first.title)} and {quoted(second.name or second.title)}",
         summary=summary,
         values={"before": first.key, "after": second.key, "indicators": records},
         figures=[

@@ -84,7 +84,9 @@ class Finance:
 
     @cached_property
     def tolls(self) -> Floats:
-        return np.linspace(0, self.settings.most_toll, TOLL_STEPS + 1)
+        """Closer together where the forecast's own are, which is where traffic changes fastest."""
+        knots = np.union1d(self.forecast.tolls.clip(None, self.settings.most_toll), [0.0])
+        return np.interp(np.linspace(0, knots.size - 1, TOLL_STEPS + 1), np.arange(knots.size), knots)
 
     def flows(self, offers: Floats, toll: Floats, term: np.ndarray) -> Flows:
         settings, building = self.settings, self.settings.building_years

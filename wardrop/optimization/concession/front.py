@@ -27,7 +27,13 @@ GRID, ZOOMS = 7, 6
 def search_front(finance: Finance, monitor: Monitor) -> tuple[pd.DataFrame, pd.Series]:
     """The feasible deals that no other found beats on all three aims, and the deal that is nearest to feasible."""
     settings = finance.settings
-    most = np.array([settings.most_equity_share, settings.most_subsidy, settings.most_benefit_share])
+    most = np.array(
+        [
+            settings.most_equity_share,
+            settings.most_subsidy,
+            settings.most_benefit_share * finance.forecast.benefit.any(),
+        ]
+    )
     edges = _edge_deals(finance, most)
     directions = get_reference_directions("das-dennis", len(AIMS), n_partitions=PARTITIONS)
     random, ends = np.random.default_rng(settings.seed), _ends(edges)

@@ -65,9 +65,13 @@ def concession_result(
     own = [_proposal(info, finance, row, front) for _, row in deals[deals["deal"] == OWN].iterrows()]
     tables, charts = _tables(info, finance, front, deals, lead["deal"])
     warnings = ["The search was stopped early, so better deals may exist."] if was_stopped else []
+    if finance.forecast.operating_cost.mean() > finance.investment:
+        warnings.append(
+            "A year's operating cost is more than the whole investment. Check that both are in the same unit."
+        )
     if scale_is_guess:
         warnings.append(
-            "The study names no cost unit, so costs are taken to be in "
+            "The cost unit names no multiple, so costs are taken to be in "
             f"{'millions' if finance.scale > 1 else 'plain money'}. "
             "If that is wrong, set the money in a unit of cost (--cost-scale)."
         )
@@ -156,6 +160,16 @@ def _none_found(info: StudyInfo, finance: Finance, nearest: pd.Series) -> list[s
         if nearest["private_npv"] < 0
         else "At these rates the public side does better to build the road itself."
     )
+    settings = finance.settings
+    if (
+        not (settings.most_benefit_share and finance.forecast.benefit.any())
+        and settings.bidder_return > settings.public_rate
+    ):
+        cure = (
+            f"The reason: private money costs {_rate(settings.bidder_return)} and public money "
+            f"{_rate(settings.public_rate)}, and "
+            "in this model only outside benefits that are handed over can make up for that. Here there are none."
+        )
     return [
         "No deal was found that gives value for money and pays the bidder. The nearest "
         f"{_misses(info, finance, nearest)}, "
@@ -166,6 +180,11 @@ def _none_found(info: StudyInfo, finance: Finance, nearest: pd.Series) -> list[s
 
 def _proposal(info: StudyInfo, finance: Finance, own: pd.Series, front: pd.DataFrame) -> str:
     text = f"In your proposal, {_terms_of(own)}. "
+    settings = finance.settings
+    limits = {name: (0, getattr(settings, f"most_{name}")) for name in (*OFFER, "toll")}
+    limits["term"] = (settings.shortest_term, settings.longest_term)
+    if beyond := [name.replace("_", " ") for name, (low, high) in limits.items() if not low <= own[name] <= high]:
+        text += f"It is outside the limits set for the {listed(beyond)}, which the other deals keep. "
     if own["shortfall"] > 0:
         return text + f"It fails: it {_misses(info, finance, own)}."
     aims = ["public_cost", "toll", "benefit_share"]

@@ -71,7 +71,7 @@ class LaneSearch:
             if bound <= best * (1 + TIE) or self.deadline.has_passed():
                 break
             found, least = self._relaxation(ceiling, "shortfall")
-            bound = min(bound, ceiling * (1 - least))
+            bound = float(min(bound, ceiling * (1 - least)))
             if found is None or (np.array_equal(found, lanes) and mended is lanes):
                 break
             lanes, target = found, bound * (1 - TIE / 2)

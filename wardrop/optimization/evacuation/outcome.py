@@ -28,11 +28,14 @@ class Loading:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`ceiling` is the multiplier with no limit on the roads reversed. The last loading is that of the plan."""
+    """`ceiling` is the multiplier with no limit on the roads reversed. The last loading is that of the plan.
+
+    `rest_today` is today's multiplier without those who have no way out today.
+    """
 
     scenario: Scenario
     today: float
+    rest_today: float
     ceiling: float
     plan: LanePlan
     loadings: list[Loading]
-    seconds: float

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from wardrop.network.evacuation.edits import scenarios
 from wardrop.network.evacuation.origins import NO_DATA
 from wardrop.network.result import Figure, Result, Table
 from wardrop.optimization.evacuation.lanes import TIE
@@ -15,7 +16,7 @@ from wardrop.wording import counted, listed, number, percent, quoted, rounded
 TRUSTED_GAP = 1e-4
 
 
-def evacuation_result(outcome: Outcome) -> Result:
+def evacuation_result(outcome: Outcome, seconds: float) -> Result:
     scenario, plan, last = outcome.scenario, outcome.plan, outcome.loadings[-1]
     tables, lanes, roads = evacuation_tables(outcome), int(plan.lanes.sum()), int(np.count_nonzero(plan.lanes))
     limiting_roads, limiting_shelters = _limits(scenario, last)
@@ -40,7 +41,7 @@ def evacuation_result(outcome: Outcome) -> Result:
             "stranded": _stranded(scenario).to_dict(),
             "clearing_time": 60 * last.clearing_hours if np.isfinite(last.clearing_hours) else None,
             "relative_gap": last.queues.gap if last.queues else 0.0,
-            "seconds": outcome.seconds,
+            "seconds": seconds,
         },
         figures=[
             Figure(label="To leave", value=scenario.origins["vehicles"].sum(), unit=f"vehicles in {_period(scenario)}"),
@@ -73,7 +74,9 @@ def _period(scenario: Scenario) -> str:
 
 
 def _duration(hours: float) -> str:
-    return counted(round(hours, 1), "hour") if hours >= 1.5 or hours == 1 else counted(round(60 * hours), "minute")
+    return (
+        counted(round(hours, 1), "hour") if hours >= 1.5 or hours == 1 else counted(max(round(60 * hours), 1), "minute")
+    )
 
 
 def _carries(multiplier: float) -> str:
@@ -87,7 +90,12 @@ def _carries(multiplier: float) -> str:
 def _how_many(outcome: Outcome) -> str:
     scenario, best = outcome.scenario, outcome.plan.multiplier
     who = "vehicles with a way out" if len(_stranded(scenario)) else "vehicles"
-    today = _carries(outcome.today) if outcome.today else "some have no way out"
+    today = _carries(outcome.today)
+    if not outcome.today:
+        trapped = scenario.starts["vehicles"][scenario.starts["needs_reversal"]].sum()
+        today = f"{rounded(trapped)} have no way out" + f"; of the rest, {_carries(outcome.rest_today)}" * bool(
+            outcome.rest_today
+        )
     text = f"{rounded(scenario.vehicles)} {who} are to leave within {_period(scenario)}. With today's lanes, {today}."
     if scenario.settings.most_roads == 0:
         return text
@@ -107,7 +115,11 @@ def _what_to_do(outcome: Outcome, tables: dict[str, Table]) -> list[str]:
         return [f"{aim}no lane needs to be reversed."] if aim else []
     rows, lanes = tables["reversals"].data, int(plan.lanes.sum())
     streets = rows[rows["name"] != ""].groupby("name")["length"].sum().sort_values(ascending=False).index
-    proof = "No plan does it with fewer." if plan.lane_bound >= lanes else f"At least {plan.lane_bound:,} are needed."
+    proof = (
+        "No plan does it with fewer."
+        if plan.lane_bound >= lanes
+        else f"No plan does it with fewer than {plan.lane_bound:,}."
+    )
     return [
         f"{aim}{'reverse' if aim else 'Reverse'} {counted(lanes, 'lane')} on {counted(len(rows), 'road')}"
         + (f", along {listed(streets, 4)}" if len(streets) else "")
@@ -137,7 +149,8 @@ def _what_limits(outcome: Outcome) -> str:
     if not roads and not shelters:
         return f"No open road leads out of {listed(held, 4)}."
     if not roads:
-        text = f"Shelters are the limit, not roads: {listed(shelters)} must hold {whose}. Only more room would help."
+        text = f"Shelters are the limit, not roads: {listed(shelters)} must hold {whose}. More room would help"
+        text += ", or a road to another shelter." if len(shelters) < len(scenario.shelters) else "."
     else:
         full = f", once {listed(shelters, 4)} {'is' if len(shelters) == 1 else 'are'} full" if shelters else ""
         text = (
@@ -194,6 +207,16 @@ def _warnings(outcome: Outcome) -> list[str]:
         warnings.append(
             f"{rounded(stranded.sum())} vehicles have no way out to any shelter: {named}. They are left out of the "
             "multiplier, and need rescue or an open road."
+        )
+        if helped := scenario.starts["vehicles"][scenario.starts["stranded"] & scenario.starts["needs_reversal"]].sum():
+            warnings[-1] += f" With no limit on the roads reversed, {rounded(helped)} of them would have one."
+    if (halves := scenario.roads[scenario.roads["is_half_closed"]]).size:
+        named = listed(halves["from_node"] + "-" + halves["to_node"], 4)
+        warnings.append(f"Closed in one direction only, so the other stays in use: {named}.")
+    if empty := set(scenarios(scenario.study)) - set(scenario.study.candidates("evacuees")):
+        warnings.append(
+            f"Shelters or road rules of {listed(map(quoted, sorted(empty)))} are not used here, and that scenario has "
+            "nobody to evacuate. Check the spelling of its name."
         )
     if plan.multiplier_bound > plan.multiplier:
         warnings.append(

@@ -1,6 +1,7 @@
 """Solves an evacuation scenario."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,8 +25,15 @@ TODAY, REVERSED = "Today's lanes", "With lane reversal"
 def run_evacuation(study: Study, settings: EvacuationSettings, monitor: Monitor) -> Result:
     start = time.perf_counter()
     monitor.step("Preparing the network")
-    scenario = build_scenario(study, settings)
-    network = scenario.network
+    outcome = _solve(build_scenario(study, settings, rescues=settings.most_roads != 0), monitor)
+    if outcome.plan.multiplier == 0:
+        # The roads allowed cannot give everybody a way out, which must not hold up all the others.
+        outcome = _solve(build_scenario(study, settings, rescues=False), monitor)
+    return evacuation_result(outcome, time.perf_counter() - start)
+
+
+def _solve(scenario: Scenario, monitor: Monitor) -> Outcome:
+    network, settings = scenario.network, scenario.settings
     today = largest_multiplier(network, network.capacity)[0]
     monitor.step("Finding the most that lane reversal can carry")
     widest = network.widened(network.spare * (settings.most_roads != 0))
@@ -39,7 +47,9 @@ def run_evacuation(study: Study, settings: EvacuationSettings, monitor: Monitor)
         # Where no more lanes could help, the true limit is that of the network with every lane reversed.
         limiting = widest if plan.carried >= ceiling * (1 - TIE) else network.widened(plan.lanes)
         loadings.append(_loading(scenario, REVERSED, plan.lanes, plan.carried, limiting, monitor))
-    return evacuation_result(Outcome(scenario, today, ceiling, plan, loadings, time.perf_counter() - start))
+    rest = replace(network, supply=network.supply * network.can_leave(network.capacity))
+    rest_today = today or (largest_multiplier(rest, network.capacity)[0] if rest.supply.any() else 0.0)
+    return Outcome(scenario, today, rest_today, ceiling, plan, loadings)
 
 
 def _loading(scenario: Scenario, name: str, lanes: Ints, most: float, limiting: Floats, monitor: Monitor) -> Loading:

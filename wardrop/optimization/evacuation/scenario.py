@@ -15,7 +15,7 @@ from wardrop.network.evacuation.edits import scenario_rows, scenarios
 from wardrop.network.evacuation.schema import CLOSED
 from wardrop.network.geometry import point_array
 from wardrop.network.project_edits import other_directions
-from wardrop.network.schema import CONNECTOR
+from wardrop.network.schema import CONNECTOR, SCHEMAS
 from wardrop.network.street_nodes import nearest_nodes, street_nodes
 from wardrop.network.study import Study
 from wardrop.network.trips import link_nodes, zone_nodes
@@ -30,7 +30,8 @@ class Scenario:
     """The network's arcs are the study's links, then one against each one-way road, then the shelters.
 
     `roads` has a row for each arc but the shelters. `starts` has the "vehicles" of each "origin" row at each "node",
-    and whether they are "stranded", which leaves them out of the network's supply.
+    and whether they are "stranded", which leaves them out of the network's supply. Some have a way out only
+    by lane reversal: that is "needs_reversal".
     """
 
     name: str
@@ -64,7 +65,8 @@ class Scenario:
         return list(self.origins["origin"].iloc[rows])
 
 
-def build_scenario(study: Study, settings: EvacuationSettings) -> Scenario:
+def build_scenario(study: Study, settings: EvacuationSettings, *, rescues: bool) -> Scenario:
+    """With `rescues`, those who have a way out only by lane reversal are planned for too."""
     name = _chosen(study, settings.scenario)
     origins, shelters, rules = (
         scenario_rows(study, table, name).reset_index(drop=True) for table in ("evacuees", "shelters", "road_rules")
@@ -79,13 +81,17 @@ def build_scenario(study: Study, settings: EvacuationSettings) -> Scenario:
     shelters["node"] = _nodes_of(shelters, "shelter", study, street)
     starts = _starts(origins, study, street)
     network = _network(study, roads, shelters, starts, settings)
-    starts["stranded"] = ~network.can_leave(network.widened(network.spare * (settings.most_roads != 0)))[starts["node"]]
+    starts["needs_reversal"] = ~network.can_leave(network.capacity)[starts["node"]]
+    starts["stranded"] = ~network.can_leave(network.widened(network.spare * rescues))[starts["node"]]
+    starts["needs_reversal"] &= network.can_leave(network.widened(network.spare))[starts["node"]]
     leaving = starts["vehicles"] * ~starts["stranded"] / settings.hours
     network = replace(network, supply=np.bincount(starts["node"], leaving, network.supply.size).astype(float))
     if not leaving.any():
         raise InputError(
             f"No shelter can be reached from {listed(map(quoted, origins['origin']))}. Open a closed road, or move or "
             "enlarge a shelter."
+            + " Reversing more roads (--most-roads) would open a way."
+            * bool(starts["needs_reversal"].any())
         )
     return Scenario(name, study, settings, origins, shelters, starts, roads, network)
 
@@ -109,24 +115,13 @@ def _chosen(study: Study, wanted: str | None) -> str:
 
 
 def _roads(study: Study, rules: pd.DataFrame, settings: EvacuationSettings) -> gpd.GeoDataFrame:
-    links = study.links[
-        [
-            "link_id",
-            "name",
-            "from_node",
-            "to_node",
-            "road_class",
-            "length",
-            "free_flow_time",
-            "capacity",
-            "lanes",
-            "alpha",
-            "beta",
-            "toll",
-            "geometry",
-        ]
-    ]
-    is_road = (links["road_class"] != CONNECTOR) & np.isfinite(links["capacity"])
+    links = study.links[[*SCHEMAS["links"].names, "geometry"]]
+    # TNTP names no connectors, but they are the links of zones that are closed to through traffic.
+    centres = study.zones["node_id"][~study.zones["through_traffic"]]
+    is_connector = (
+        (links["road_class"] == CONNECTOR) | links["from_node"].isin(centres) | links["to_node"].isin(centres)
+    )
+    is_road = ~is_connector & np.isfinite(links["capacity"])
     links["lanes_estimated"] = is_road & ~(links["lanes"] > 0)
     links["lanes"] = links["lanes"].mask(
         links["lanes_estimated"], (links["capacity"] / settings.lane_capacity).round().clip(1)
@@ -135,11 +130,12 @@ def _roads(study: Study, rules: pd.DataFrame, settings: EvacuationSettings) -> g
     rows, back = np.arange(len(links)), other_directions(links)
     back = np.where((back >= 0) & (back[back] == rows), back, -1)
     is_free = (is_road & ~links["link_id"].isin(rules["link_id"]) & (links["from_node"] != links["to_node"])).to_numpy()
-    # A rule holds for the whole road, except that a closed direction leaves the other to be turned round.
-    is_alone = (back < 0) | links["is_closed"].to_numpy()[back]
+    # A rule on either direction keeps the whole road from being reversed.
+    is_alone = back < 0
+    links["is_half_closed"] = links["is_closed"] & ~is_alone & ~links["is_closed"].to_numpy()[back]
     links["can_give"] = is_free & np.where(is_alone, settings.reverse_one_way, is_free[back])
     turned = np.flatnonzero(is_alone & links["can_give"])
-    links["opposite"] = np.where(is_alone | links["is_closed"], -1, back)
+    links["opposite"] = back
     links.loc[turned, "opposite"] = len(links) + np.arange(turned.size)
     against = links.iloc[turned].rename(columns={"from_node": "to_node", "to_node": "from_node"})
     against = against.assign(

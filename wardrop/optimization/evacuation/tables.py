@@ -169,7 +169,7 @@ def _roads(scenario: Scenario, loading: Loading) -> gpd.GeoDataFrame:
 def _reversals(roads: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     rows = roads[roads["lanes_reversed"] > 0]
     rows = rows.iloc[np.lexsort([-rows["flow"], rows["name"], rows["name"] == ""])]
-    return rows.assign(_extent=np.where(rows["lanes_against"] > 0, "part", "all"))
+    return rows.assign(_extent=np.where(rows["lanes_against"] >= 1, "part", "all"))
 
 
 def _shelters(scenario: Scenario, loading: Loading) -> gpd.GeoDataFrame:

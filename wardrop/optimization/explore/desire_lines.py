@@ -19,7 +19,8 @@ LINES = Layer(
     title="Desire lines",
     table="desire_lines",
     classes=[MapClass(label="Trips both ways", color="amount 4")],
-    width=9,
+    width=6,
+    cased=True,
     width_by="trips",
     tooltip=["zone_a", "zone_b", "a_to_b", "b_to_a", "trips"],
 )

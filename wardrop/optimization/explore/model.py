@@ -52,7 +52,7 @@ class TravelTimeSettings(TrafficSettings):
 
 
 class DesireSettings(Settings):
-    lines: int = setting(100, "Lines to draw", "How many of the busiest pairs of zones.", ge=1, le=20_000)
+    lines: int = setting(50, "Lines to draw", "How many of the busiest pairs of zones.", ge=1, le=20_000)
     zone: str | None = setting(
         None, "Only this zone", "The id of a zone at one end of every line.", blank="all zones", scope="once"
     )

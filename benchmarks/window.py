@@ -1,0 +1,218 @@
+"""The window on Sydney, and how it answers while each model runs.
+
+With no screen, run it under `xvfb-run -s "-screen 0 1366x768x24 -dpi 96"`. Sydney's trips here are invented.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pandas as pd
+from measuring import data, heading, row, run_parts
+from PyQt5.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from PyQt5.QtGui import QMouseEvent, QWheelEvent
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QApplication
+
+import wardrop
+from wardrop.gui.app import make_application
+from wardrop.gui.document import Document
+from wardrop.gui.main_window import MainWindow
+from wardrop.network.evacuation import edits as evacuation
+from wardrop.network.project_edits import add_link_project
+from wardrop.optimization.registry import MODELS
+
+LEFT, NONE, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+# Starts the program as its command does, and prints the clock when the window is first painted.
+FIRST_PAINT = """
+import os, time
+from PyQt5.QtWidgets import QMainWindow
+def painted(window, event):
+    print(time.time(), flush=True)
+    os._exit(0)
+QMainWindow.paintEvent = painted
+from wardrop.cli.main import main
+main([])
+"""
+LONGEST_RUN = 25
+
+
+def sydney_study() -> wardrop.Study:
+    """With trips among 300 of its zones, ten widenings and an evacuation."""
+    study = wardrop.import_study(data() / "tntp/Sydney_net.tntp", nodes=data() / "tntp/Sydney_node.tntp")
+    random = np.random.default_rng(1)
+    zones = random.choice(study.zones["zone_id"], 300, replace=False)
+    trips = {"origin": zones.repeat(zones.size), "destination": np.tile(zones, zones.size), "trips": 1.5}
+    study = study.with_table("demand", pd.DataFrame(trips))
+    for link in wardrop.run(study, "assign", gap=1e-2, skims=False).table("busiest")["link_id"]:
+        study = add_link_project(study, [link])[0]
+    middle = np.median(study.nodes.get_coordinates(), axis=0)
+    study = evacuation.add_area(study, "Test", middle + 0.02 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]))
+    for step in ((-0.1, 0), (0, 0.08), (0.08, 0)):
+        study = evacuation.add_shelter(study, "Test", middle + step)
+    return study
+
+
+def wait_until(done: Callable[[], bool]) -> float:
+    """Runs the event loop, and returns the longest time for which it did not turn."""
+    loop, timer, beats = QEventLoop(), QTimer(), [time.perf_counter()]
+
+    def beat() -> None:
+        beats.append(time.perf_counter())
+        if done():
+            loop.quit()
+
+    timer.timeout.connect(beat)
+    timer.start(2)
+    loop.exec()
+    timer.stop()
+    return float(np.diff(beats).max())
+
+
+def open_window() -> MainWindow:
+    window = MainWindow()
+    window.may_leave = lambda: True
+    window.resize(1366, 740)
+    window.show()
+    QTest.qWaitForWindowExposed(window)
+    return window
+
+
+def frame_times(window: MainWindow, move: Callable[[int], None]) -> list[float]:
+    """A frame is an input event, whatever the window then has to do, and a repaint."""
+    times = []
+    for number in range(120):
+        start = time.perf_counter()
+        move(number)
+        QApplication.processEvents()
+        window.view.canvas.repaint()
+        times.append(time.perf_counter() - start)
+    return times
+
+
+def sydney() -> None:
+    shown = []
+    for _ in range(5):
+        start = time.time()
+        shown.append(float(subprocess.run([sys.executable, "-c", FIRST_PAINT], capture_output=True).stdout) - start)
+    heading("Sydney", "Median", "Worst")
+    row("The window shows (s)", median(shown), max(shown))
+    study, window = sydney_study(), open_window()
+    assigned = study.with_result(wardrop.run(study, "assign", gap=1e-3, skims=False))
+    for name, saved in (("roads", study), ("flows", assigned)):
+        with tempfile.TemporaryDirectory() as folder:
+            wardrop.save_study(saved, path := Path(folder) / "sydney.gpkg")
+            opened = []
+            for _ in range(3):
+                start = time.perf_counter()
+                window.open_study(path)
+                wait_until(lambda: window.view.canvas.is_painted)
+                opened.append(time.perf_counter() - start)
+        row(f"The study opens, and its {name} are drawn (s)", median(opened), max(opened))
+        _use_the_map(window, name)
+    window.close()
+
+
+def _use_the_map(window: MainWindow, name: str) -> None:
+    canvas, middle = window.view.canvas, QPointF(400, 240)
+
+    def pan(number: int) -> None:
+        place = middle + QPointF(90 * np.sin(number / 9), 60 * np.cos(number / 9))
+        QApplication.sendEvent(canvas, QMouseEvent(QEvent.Type.MouseMove, place, NONE, LEFT, PLAIN))
+
+    def zoom(number: int) -> None:
+        turn = QPoint(0, 40 if number % 60 < 30 else -40)
+        QApplication.sendEvent(
+            canvas, QWheelEvent(middle, middle, QPoint(), turn, NONE, PLAIN, Qt.ScrollPhase.NoScrollPhase, False)
+        )
+
+    QTest.mousePress(canvas, LEFT, PLAIN, middle.toPoint())
+    panning = frame_times(window, pan)
+    QTest.mouseRelease(canvas, LEFT, PLAIN, middle.toPoint())
+    for what, times in (("Panning", panning), ("Zooming", frame_times(window, zoom))):
+        row(f"{what} the {name} (frames a second)", 1 / median(times), 1 / max(times))
+    start = time.perf_counter()
+    canvas.zoom_to_all()
+    stall = wait_until(lambda: canvas.is_painted)
+    row(f"Redrawing all {name} sharp afterwards (s), and its longest stall", time.perf_counter() - start, stall)
+    lines, clicks = canvas.shown()[-1].shapes.lines, []
+    for x, y in canvas.view.to_pixels(lines.middles[:: lines.row.size // 40]).round().astype(int).tolist():
+        start = time.perf_counter()
+        QTest.mouseClick(canvas, LEFT, PLAIN, QPoint(x, y))
+        QApplication.processEvents()
+        clicks += [1000 * (time.perf_counter() - start)] * bool(window.view.workspace.selection.rows.size)
+    row(f"A click selects among the {name} (ms)", median(clicks), max(clicks))
+
+
+def models() -> None:
+    """Each run is watched to its end, or for a while, and then run again and stopped at three moments."""
+    large, town = sydney_study(), wardrop.example_study("town")
+    link, node = large.projects["link_id"].iloc[0], large.projects["from_node"].iloc[0]
+    on_sydney = {
+        "assign": {},
+        "design": {"budget": 5},
+        "sweep": {},
+        "pareto": {},
+        "appraise": {"project": large.candidates("projects")[:2]},
+        "evacuate": {},
+        "select-link": {"link": [link]},
+        "travel-times": {"node": node},
+        "desire-lines": {},
+        "compare": {},
+    }
+    elsewhere = {"recovery": wardrop.example_study("recovery")}
+    for name in ("first", "second"):
+        large = large.with_result(
+            wardrop.run(large, "assign", name=name, gap=0.1 if name == "first" else 0.01, skims=False)
+        )
+    window = open_window()
+    heading("Model", "Study", "Watched (s)", "Longest stall (ms)", "Slowest Stop (s)")
+    for name in os.environ.get("WARDROP_MODELS", "").split() or MODELS:
+        study = large if name in on_sydney else elsewhere.get(name, town)
+        window.show_document(Document(study))
+        wait_until(lambda: window.view.canvas.is_painted)
+        seconds, stall, _ = _watch(window, name, on_sydney.get(name, {}), LONGEST_RUN)
+        stops = [_watch(window, name, on_sydney.get(name, {}), seconds * share) for share in (0.1, 0.4, 0.7)]
+        row(
+            name,
+            study.info.name.split(" (")[0],
+            seconds,
+            1000 * max(stall, *(one[1] for one in stops)),
+            max(one[2] for one in stops),
+        )
+    window.close()
+
+
+def _watch(window: MainWindow, model: str, values: dict, stop_after: float) -> tuple[float, float, float]:
+    """Seconds until it ended or was stopped, the longest stall up to its result's being drawn, and Stop's delay."""
+    view, start = window.view, time.perf_counter()
+    view.go_to(view.run)
+    view.run.prepare(model, values)
+    runner, refusals = view.run.runner, []
+    view.workspace.refused.connect(refusals.append)
+    wait_until(lambda: view.canvas.is_painted)
+    start = time.perf_counter()
+    QTimer.singleShot(0, runner.run_button.click)
+    stall = wait_until(lambda: view.workspace.job is not None or time.perf_counter() > start + 1)
+    stall = max(stall, wait_until(lambda: view.workspace.job is None or time.perf_counter() > start + stop_after))
+    stopped = time.perf_counter()
+    runner.stop_button.click()
+    stall = max(stall, wait_until(lambda: view.workspace.job is None))
+    delay = time.perf_counter() - stopped
+    stall = max(stall, wait_until(lambda: view.canvas.is_painted and time.perf_counter() > stopped + delay + 0.7))
+    if refusals or runner.problem.text():
+        sys.exit(f"{model}: {refusals or runner.problem.text()}")
+    return stopped - start, stall, delay
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["WARDROP_HOME"] = home
+        application = make_application()
+        run_parts(sydney, models)
