@@ -3,12 +3,14 @@
 With no screen, run it under `xvfb-run -s "-screen 0 1366x768x24 -dpi 96"`. Sydney's trips here are invented.
 """
 
+import gc
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 
@@ -24,6 +26,7 @@ import wardrop
 from wardrop.gui.app import make_application
 from wardrop.gui.document import Document
 from wardrop.gui.main_window import MainWindow
+from wardrop.gui.model_runner import RunnerDialog
 from wardrop.network.evacuation import edits as evacuation
 from wardrop.network.project_edits import add_link_project
 from wardrop.optimization.registry import MODELS
@@ -172,6 +175,8 @@ def models() -> None:
             wardrop.run(large, "assign", name=name, gap=0.1 if name == "first" else 0.01, skims=False)
         )
     window = open_window()
+    # The program itself never loads the engine, which making these studies did.
+    gc.freeze()
     heading("Model", "Study", "Watched (s)", "Longest stall (ms)", "Slowest Stop (s)")
     for name in os.environ.get("WARDROP_MODELS", "").split() or MODELS:
         study = large if name in on_sydney else elsewhere.get(name, town)
@@ -193,8 +198,13 @@ def _watch(window: MainWindow, model: str, values: dict, stop_after: float) -> t
     """Seconds until it ended or was stopped, the longest stall up to its result's being drawn, and Stop's delay."""
     view, start = window.view, time.perf_counter()
     view.go_to(view.run)
-    view.run.prepare(model, values)
     runner, refusals = view.run.runner, []
+    if MODELS[model].step == "run":
+        view.run.prepare(model, values)
+    else:
+        dialog = RunnerDialog(window, view.workspace, MODELS[model], "Run")
+        dialog.show()
+        runner = dialog.runner
     view.workspace.refused.connect(refusals.append)
     wait_until(lambda: view.canvas.is_painted)
     start = time.perf_counter()
@@ -215,4 +225,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ["WARDROP_HOME"] = home
         application = make_application()
+        # As the program does once it has loaded.
+        import_module("wardrop.gui.study_view")
+        gc.freeze()
         run_parts(sydney, models)

@@ -29,6 +29,11 @@ def test_links_and_flags_exist(page):
     from wardrop.cli.main import main
 
     text = page.read_text(encoding="utf-8")
-    flags = {flag for one in main.commands.values() for p in one.params for flag in (*p.opts, *p.secondary_opts)}
+    flags = {
+        flag
+        for name in main.list_commands(None)
+        for p in main.commands[name].params
+        for flag in (*p.opts, *p.secondary_opts)
+    }
     assert set(re.findall(r"(?<![\w-])--[a-z][a-z0-9-]*", text)) <= flags | {"--help"}
     assert [link for link in re.findall(r"\]\(([^)#]+)", text) if not (page.parent / link).exists()] == []

@@ -20,7 +20,8 @@ from wardrop.logs import log_unexpected
 from wardrop.progress import Monitor
 
 STOP = "stop"
-POLL_SECONDS = 0.05
+WINDOWS_FLAGS = ("CREATE_NO_WINDOW", "BELOW_NORMAL_PRIORITY_CLASS")
+POLL_SECONDS, BATCH = 0.05, 2000
 
 
 class Worker:
@@ -86,17 +87,39 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                creationflags=sum(getattr(subprocess, flag, 0) for flag in WINDOWS_FLAGS),
             )
             self._replies = queue.Queue()
             threading.Thread(target=_listen, args=(self._process, self._replies), daemon=True).start()
         return self._process
 
 
+class _Pickler(pickle.Pickler):
+    """Shapes travel in batches, because turning them into bytes or back holds the GIL, and with it the window."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value).__name__ != "GeometryArray":
+            return NotImplemented
+        import shapely
+
+        shapes = value.to_numpy()
+        batches = [shapely.to_wkb(shapes[at : at + BATCH]).tolist() for at in range(0, len(shapes), BATCH)]
+        return _geometry_array, (batches, value.crs)
+
+
+def _geometry_array(batches: list[list[bytes | None]], crs: Any) -> Any:
+    import numpy as np
+    import shapely
+    from geopandas.array import GeometryArray
+
+    shapes = [shapely.from_wkb(np.array(batch, object)) for batch in batches]
+    return GeometryArray(np.concatenate([np.empty(0, object), *shapes]), crs)
+
+
 def _send(stream: IO[bytes], message: Any) -> None:
     # If the other side has gone, its closed stream says so.
     with suppress(OSError, ValueError):
-        pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
+        _Pickler(stream, pickle.HIGHEST_PROTOCOL).dump(message)
         stream.flush()
 
 
@@ -123,6 +146,9 @@ def _listen(process: "subprocess.Popen[bytes]", replies: "queue.Queue[Any]") -> 
 def serve() -> None:
     """The child's side."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        # A solver on every core must still leave the window its turn.
+        os.nice(5)
     inward, outward = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Solvers print, and that must not land among the messages.
     nowhere = os.open(os.devnull, os.O_RDWR)

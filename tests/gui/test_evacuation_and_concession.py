@@ -54,5 +54,5 @@ def test_a_concession_with_no_map_shows_its_front_instead(planner):
     planner.go_to("Run")
     planner.press(planner.view.run.runner.run_button)
     planner.settle()
-    assert planner.view.large_chart.isVisible()
-    assert len(planner.view.large_chart.pixels()) > len(planner.study.results["concession"]["front"])
+    planner.qtbot.waitUntil(lambda: planner.view.large_chart.is_drawn, timeout=60_000)
+    assert len(planner.view.large_chart.picture.points) > len(planner.study.results["concession"]["front"])

@@ -13,10 +13,10 @@ def test_a_click_on_the_front_shows_that_plan_and_leads_to_its_appraisal(planner
     study = wardrop.example_study("nguyen-dupuis")
     planner.open(study.with_settings("pareto", {"population": 12, "generations": 5}))
     result, results = planner.run("pareto", samples=5), planner.view.results
-    planner.qtbot.wait(200)
+    planner.qtbot.waitUntil(lambda: results.chart.is_drawn, timeout=60_000)
     wanted = next(row for row, plan in enumerate(result["front"]) if plan["selected"] not in ([], drawn_plan(planner)))
-    (x, y), canvas = results.chart.pixels()[wanted], results.chart.canvas
-    planner.qtbot.mouseClick(canvas, Qt.MouseButton.LeftButton, pos=QPoint(round(x), canvas.height() - round(y)))
+    x, y = results.chart.picture.points[wanted]
+    planner.qtbot.mouseClick(results.chart, Qt.MouseButton.LeftButton, pos=QPoint(round(x), round(y)))
     assert drawn_plan(planner) == result["front"][wanted]["selected"]
 
     planner.press(results.appraise_button)

@@ -39,6 +39,7 @@ SKIM_COLUMNS = [
 def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> Result:
     monitor.report("Preparing the network")
     system, units = road_system(study, settings.growth_factor), study.info.units
+    monitor.step("Loading the engine")
     load_engine(monitor)
     curves = system.links.cost_curves(settings.toll_weight, settings.distance_weight)
     equilibrium, seconds = _solve(system, curves, settings, monitor)

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from wardrop.cli.commands import all_commands
 from wardrop.cli.window import window
 from wardrop.errors import WardropError
 from wardrop.logs import log_unexpected
@@ -17,12 +16,22 @@ from wardrop.version import VERSION
 class Program(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         first = args[0] if args else "--example"
-        names_study = first not in self.commands and (first.lower().endswith(".gpkg") or Path(first).is_file())
+        names_study = first.lower().endswith(".gpkg") or (Path(first).is_file() and not self.get_command(ctx, first))
         ctx.meta["json"] = "--json" in args
         return super().parse_args(ctx, ["window", *args] if names_study or first == "--example" else args)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """The commands load all the models, which the window does not wait for."""
+        from wardrop.cli.commands import all_commands
+
+        if len(self.commands) == 1:
+            self.commands = {str(command.name): command for command in (*all_commands(), window)}
         return list(self.commands)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            self.list_commands(ctx)
+        return self.commands.get(cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -40,7 +49,7 @@ class Program(click.Group):
 @click.group(
     "wardrop",
     cls=Program,
-    commands=[*all_commands(), window],
+    commands=[window],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(VERSION)

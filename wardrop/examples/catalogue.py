@@ -1,10 +1,15 @@
 """The examples by name."""
 
+from __future__ import annotations
+
 import pkgutil
+from typing import TYPE_CHECKING
 
 from wardrop.errors import InputError
-from wardrop.network.study import Study
 from wardrop.wording import listed
+
+if TYPE_CHECKING:
+    from wardrop.network.study import Study
 
 # The builder, imported when it is used, and a description.
 EXAMPLES = {

@@ -1,7 +1,9 @@
 """Starts the window."""
 
+import gc
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 from types import TracebackType
 
@@ -9,10 +11,10 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QApplication
 
 from wardrop.errors import WardropError
-from wardrop.gui.jobs import MODEL_WORKER, Job
+from wardrop.gui.jobs import FILE_WORKER, MODEL_WORKER, Job
 from wardrop.gui.main_window import MainWindow
 from wardrop.gui.theme import apply_theme
-from wardrop.gui.widgets import show_message
+from wardrop.gui.widgets import busy_cursor, show_message
 from wardrop.logs import log_unexpected
 
 
@@ -21,6 +23,8 @@ def make_application() -> QApplication:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DisableWindowContextHelpButton)
     QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
+    # The threads that pack studies and unpack results must give way to the window promptly.
+    sys.setswitchinterval(0.0005)
     application = QApplication(["wardrop"])
     apply_theme(application)
     return application
@@ -34,16 +38,22 @@ def open_window(study: Path | None = None, example: str | None = None) -> int:
     window.show()
     # The engine compiles, or loads, while the user looks around.
     warm_up = Job(MODEL_WORKER, "wardrop.optimization.roads.workshop:load_design")
+    charts = Job(FILE_WORKER, "wardrop.reporting.charts:load_charts")
 
     def begin() -> None:
+        warm_up.start()
+        with busy_cursor():
+            import_module("wardrop.gui.study_view")
+        # The collector would otherwise walk through all the modules again and again, each time holding up the window.
+        gc.freeze()
         if not window.offer_recovery():
             if study is not None:
                 window.open_study(study)
             elif example is not None:
                 window.open_example(example)
-        warm_up.start()
+        charts.start()
 
-    QTimer.singleShot(30, begin)
+    QTimer.singleShot(80, begin)
     return application.exec()
 
 

@@ -1,71 +1,99 @@
-"""A chart in the window."""
+"""A chart in the window. Matplotlib takes tenths of a second to load and to draw, so another process does that."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtCore import QPointF, Qt, pyqtSignal, pyqtSlot
+from PyQt5.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QWidget
 
-from wardrop.gui.widgets import column
+from wardrop.gui.jobs import FILE_WORKER, Job
+from wardrop.gui.widgets import tooltip
 from wardrop.network.result import Chart
-from wardrop.reporting.palette import COLORS
+from wardrop.reporting.palette import MUTED
 
-CLICK_REACH = 20
+CLICK_REACH, DOTS_AN_INCH = 20, 92
+
+
+class Order(NamedTuple):
+    chart: Chart
+    data: pd.DataFrame
+    frame: str
+
+
+class Picture(NamedTuple):
+    """`points` are those of the first series, in the widget's pixels."""
+
+    order: Order
+    size: tuple[int, int]
+    image: QImage
+    points: np.ndarray
 
 
 class ChartView(QWidget):
-    """Matplotlib loads with the first chart, which keeps it out of the window's start."""
-
     frame_clicked = pyqtSignal(str)
 
     def __init__(self, height: int | None = 210) -> None:
         super().__init__()
         if height is not None:
             self.setFixedHeight(height)
-        self.canvas: Any = None
-        self._shown: tuple[Chart, pd.DataFrame, Any] | None = None
+        self.picture: Picture | None = None
+        self._order: Order | None = None
+        self._job: Job | None = None
+        self._notice = ""
+
+    @property
+    def is_drawn(self) -> bool:
+        picture = self.picture
+        return picture is not None and picture.order is self._order and picture.size == (self.width(), self.height())
 
     def draw(self, chart: Chart, data: pd.DataFrame, frame: str = "") -> None:
-        from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-        from matplotlib.figure import Figure
+        if self.picture is not None and self.picture.order.chart.title != chart.title:
+            self.picture = None
+        self._order, self._notice = (
+            Order(chart, pd.DataFrame(data).drop(columns="geometry", errors="ignore"), frame),
+            "Drawing…",
+        )
+        self.update()
 
-        from wardrop.reporting.charts import draw_chart
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), Qt.GlobalColor.white)
+            if self.picture is not None:
+                painter.drawImage(QPointF(), self.picture.image)
+            else:
+                painter.setPen(QColor(MUTED))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._notice)
+        if self._order is not None and not self.is_drawn and self._job is None:
+            self._start(self._order)
 
-        if self.canvas is None:
-            self.canvas = FigureCanvasQTAgg(
-                Figure(
-                    (max(self.width(), 300) / 92 if self.maximumHeight() > self.height() else 3.3, self.height() / 92),
-                    dpi=92,
-                    layout="constrained",
-                )
-            )
-            self.canvas.mpl_connect("button_press_event", self._clicked)
-            self.setLayout(column(self.canvas))
-        axes = draw_chart(self.canvas.figure, chart, data)
-        self._shown = chart, data, axes
-        if chart.frame_by:
-            marked = data[data[chart.frame_by] == frame]
-            ring: dict[str, Any] = {
-                "s": 110,
-                "facecolors": "none",
-                "edgecolors": COLORS["over"],
-                "linewidths": 1.8,
-                "zorder": 5,
-            }
-            axes.scatter(marked[chart.x.name], marked[chart.series[0].name], **ring)
-        self.canvas.draw_idle()
-
-    def pixels(self) -> np.ndarray:
-        """Where each point of the first series is, from the canvas's lower left corner."""
-        assert self._shown is not None
-        chart, data, axes = self._shown
-        return np.asarray(axes.transData.transform(data[[chart.x.name, chart.series[0].name]].to_numpy(float)))
-
-    def _clicked(self, event: Any) -> None:
-        if self._shown is None or not self._shown[0].frame_by or self._shown[1].empty:
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.picture is None or not self.picture.points.size:
             return
-        chart, data, _ = self._shown
-        distance = np.hypot(*(self.pixels() - [event.x, event.y]).T)
-        if np.nanmin(distance) <= CLICK_REACH * self.devicePixelRatioF():
+        (chart, data, _), distance = self.picture.order, np.hypot(*(self.picture.points - [event.x(), event.y()]).T)
+        if chart.frame_by and np.nanmin(distance) <= CLICK_REACH:
             self.frame_clicked.emit(str(data[chart.frame_by].iloc[np.nanargmin(distance)]))
+
+    def _start(self, order: Order) -> None:
+        size, ratio = (self.width(), self.height()), self.devicePixelRatioF()
+        inches = np.maximum(size, 120) / DOTS_AN_INCH
+        self._asked = order, size, ratio
+        self._job = Job(FILE_WORKER, "wardrop.reporting.charts:chart_pixels", *order, inches, DOTS_AN_INCH * ratio)
+        self._job.succeeded.connect(self._take)
+        self._job.failed.connect(self._give_up)
+        self._job.start()
+
+    @pyqtSlot(object)
+    def _take(self, drawn: tuple[np.ndarray, np.ndarray]) -> None:
+        (pixels, points), (order, size, ratio) = drawn, self._asked
+        image = QImage(pixels.tobytes(), pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
+        image.setDevicePixelRatio(ratio)
+        self.picture, self._job = Picture(order, size, image, points / ratio), None
+        self.update()
+
+    @pyqtSlot(object)
+    def _give_up(self, error: Exception) -> None:
+        self.picture, self._order, self._job, self._notice = None, None, None, "The chart could not be drawn."
+        self.setToolTip(tooltip(str(error)))
+        self.update()

@@ -8,7 +8,7 @@ from wardrop.gui.map.tools import MapTool
 from wardrop.gui.workspace import Workspace
 from wardrop.network.geometry import Points
 from wardrop.network.project_edits import other_directions
-from wardrop.optimization.explore.model import DESIRE_LINES, SELECT_LINK, TRAVEL_TIMES
+from wardrop.optimization.explore.model import SELECT_LINK, TRAVEL_TIMES
 from wardrop.optimization.roads.appraisal.model import plan_shown
 from wardrop.reporting.study_maps import ROADS
 
@@ -54,9 +54,3 @@ class TimesTool(QuestionTool):
 
     def click(self, pixel: Points, *, adding: bool) -> None:
         self.ask(point=self.place_at(pixel).tolist(), node=None)
-
-
-def show_desire_lines(workspace: Workspace) -> None:
-    """Of the zone that is selected, or else of all."""
-    zones = workspace.selected_ids("zones", "zone_id") + workspace.selected_ids("zone_trips", "zone_id")
-    workspace.run_asked.emit(DESIRE_LINES.name, {"zone": zones[0] if len(zones) == 1 else None})

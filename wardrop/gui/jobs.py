@@ -2,6 +2,7 @@
 
 import atexit
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +13,7 @@ from wardrop.logs import log_unexpected
 from wardrop.progress import Monitor
 from wardrop.worker import Worker
 
-# Two, so that reading a file never waits for the engine to compile.
+# Two, so that reading a file or drawing a chart never waits for a model.
 MODEL_WORKER, FILE_WORKER = Worker(), Worker()
 atexit.register(MODEL_WORKER.end)
 atexit.register(FILE_WORKER.end)
@@ -32,6 +33,8 @@ class Job(QObject):
         self.worker, self.monitor = worker, Monitor(self._report)
         self._call = lambda: worker.call(function, *args, monitor=self.monitor, **kwargs)
         self._abandoned = False
+        # Slow work on the outcome that can be done before it reaches the interface thread.
+        self.prepare: Callable[[Any], object] = lambda _: None
         self._returned.connect(self._finish)
 
     def start(self) -> None:
@@ -57,6 +60,7 @@ class Job(QObject):
         failure = None
         try:
             outcome = self._call()
+            self.prepare(outcome)
         except WardropError as error:
             failure = error
         except Exception as error:

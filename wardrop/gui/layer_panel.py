@@ -38,13 +38,17 @@ class LayerPanel(QWidget):
         super().__init__()
         self.canvas, self._content = canvas, Slot()
         self.switches: dict[str, QCheckBox] = {}
+        self._listed: object = None
         self.footer = column(margin=8)
         self.setLayout(column(scrolling(self._content), self.footer))
         self.setMinimumWidth(170)
 
     def rebuild(self) -> None:
-        self.switches = {}
         drawings = self.canvas.scene.drawings if self.canvas.scene else []
+        listed = [self.canvas.basemap, *((d.layer, d.legend(), self.canvas.is_shown(d)) for d in drawings)]
+        if listed == self._listed:
+            return
+        self.switches, self._listed = {}, listed
         blocks = [self._block(drawing) for drawing in reversed(drawings)]
         if self.canvas.basemap is not None:
             blocks.append(self._new_switch(BASEMAP, self.canvas.shows_basemap))

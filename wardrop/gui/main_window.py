@@ -1,9 +1,14 @@
-"""The window: which study is open, and the way in and out for files."""
+"""The window: which study is open, and the way in and out for files.
+
+Whatever loads pandas is imported where it is used, so that the window shows at once.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -12,20 +17,17 @@ from PyQt5.QtWidgets import QApplication, QMainWindow, QMessageBox
 from wardrop.errors import WardropError
 from wardrop.examples.catalogue import example_study
 from wardrop.gui import file_dialogs
-from wardrop.gui.document import Document
-from wardrop.gui.dropped_files import DropDialog, main_files
-from wardrop.gui.export_dialog import ExportDialog
-from wardrop.gui.import_dialog import ImportDialog
 from wardrop.gui.jobs import FILE_WORKER, Job
 from wardrop.gui.menus import Menus
-from wardrop.gui.recovery import Autosaver, RecoveryCopy, abandoned_copies
 from wardrop.gui.start_screen import StartScreen
 from wardrop.gui.status_bar import StatusBar
-from wardrop.gui.study_view import StudyView
 from wardrop.gui.widgets import ask, busy_cursor, show_message
-from wardrop.gui.workspace import Workspace
-from wardrop.network.study_file import is_study, open_study
 from wardrop.wording import listed
+
+if TYPE_CHECKING:
+    from wardrop.gui.document import Document
+    from wardrop.gui.recovery import Autosaver, RecoveryCopy
+    from wardrop.gui.study_view import StudyView
 
 Button = QMessageBox.StandardButton
 
@@ -48,6 +50,10 @@ class MainWindow(QMainWindow):
         self._follow_document()
 
     def show_document(self, document: Document, copy: RecoveryCopy | None = None) -> None:
+        from wardrop.gui.recovery import Autosaver
+        from wardrop.gui.study_view import StudyView
+        from wardrop.gui.workspace import Workspace
+
         workspace = Workspace(document)
         view = StudyView(workspace)
         self._leave()
@@ -65,6 +71,8 @@ class MainWindow(QMainWindow):
 
     def offer_recovery(self) -> bool:
         """Whether work that a crash left unsaved was taken up again."""
+        from wardrop.gui.recovery import abandoned_copies
+
         for copy in abandoned_copies():
             text = f"Wardrop did not close properly, and kept unsaved work: {copy.describe()}."
             answer = ask(self, text, "Recover it", "Discard it", "Decide later")
@@ -75,10 +83,15 @@ class MainWindow(QMainWindow):
         return False
 
     def open_example(self, name: str) -> None:
+        from wardrop.gui.document import Document
+
         if self.may_leave():
             self._attempt(lambda: self.show_document(Document(example_study(name))))
 
     def open_study(self, path: Path | None = None) -> None:
+        from wardrop.gui.document import Document
+        from wardrop.network.study_file import open_study
+
         chosen = path or file_dialogs.file_to_open(self, "Open a study", file_dialogs.STUDY_FILES)
         if (
             chosen
@@ -88,6 +101,9 @@ class MainWindow(QMainWindow):
             file_dialogs.note_recent(chosen)
 
     def import_files(self, given: Mapping[str, Any] | None = None, *, adding: bool = False) -> None:
+        from wardrop.gui.document import Document
+        from wardrop.gui.import_dialog import ImportDialog
+
         workspace = self.view.workspace if self.view and adding else None
         dialog = ImportDialog(self, workspace.study if workspace else None, given)
 
@@ -110,16 +126,19 @@ class MainWindow(QMainWindow):
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = main_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
         # The program that the files came from waits until this returns.
         QTimer.singleShot(0, lambda: self._take_files(paths))
 
     def _take_files(self, paths: list[Path]) -> None:
+        from wardrop.gui.dropped_files import DropDialog, main_files
+        from wardrop.network.study_file import is_study
+
         if len(paths) == 1 and is_study(paths[0]):
             self.open_study(paths[0])
             return
-        dialog = DropDialog(self, paths, has_study=self.view is not None)
+        dialog = DropDialog(self, main_files(paths), has_study=self.view is not None)
         dialog.accepted.connect(lambda: self.import_files(dialog.options(), adding=not dialog.starts_a_study))
         dialog.open()
 
@@ -142,6 +161,8 @@ class MainWindow(QMainWindow):
         return True
 
     def export(self, kind: str) -> None:
+        from wardrop.gui.export_dialog import ExportDialog
+
         assert self.view is not None
         workspace = self.view.workspace
         dialog = ExportDialog(self, workspace, self.view.canvas, kind)

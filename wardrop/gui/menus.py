@@ -1,5 +1,7 @@
 """The window's menus and toolbar."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,11 +11,8 @@ from PyQt5.QtGui import QDesktopServices, QKeySequence
 from PyQt5.QtWidgets import QAction, QMenu, QSizePolicy
 
 from wardrop.examples.catalogue import EXAMPLES
-from wardrop.gui.exploring import show_desire_lines
 from wardrop.gui.file_dialogs import recent_studies
-from wardrop.gui.map_dialogs import ask_details, ask_reference_to_remove, ask_style
 from wardrop.gui.search_box import SearchBox
-from wardrop.gui.study_view import StudyView
 from wardrop.gui.theme import ICONS, icon
 from wardrop.gui.widgets import panel, row, show_message
 from wardrop.logs import user_folder
@@ -21,6 +20,7 @@ from wardrop.version import VERSION
 
 if TYPE_CHECKING:
     from wardrop.gui.main_window import MainWindow
+    from wardrop.gui.study_view import StudyView
 
 Key = QKeySequence.StandardKey
 TOOLBAR = (
@@ -32,7 +32,7 @@ TOOLBAR = (
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: MainWindow) -> None:
         self.window = window
         self.actions: dict[str, QAction] = {}
         self._need_study: list[QAction] = []
@@ -52,7 +52,7 @@ class Menus:
         self._add_for_study(file, "save as", "Save &as…", "Ctrl+Shift+S", lambda _: window.save(as_new=True))
         self._add_for_study(file, "add", "A&dd files to the study…", "", lambda _: window.import_files(adding=True))
         self._add_for_study(file, "export", "&Export…", "Ctrl+E", lambda _: window.export("report"))
-        self._add_for_study(file, "details", "Study de&tails…", "", lambda shown: ask_details(window, shown.workspace))
+        self._add_for_study(file, "details", "Study de&tails…", "", lambda shown: shown.ask_details())
         file.addSeparator()
         self._add(file, "quit", "&Quit", "Ctrl+Q", window.close)
 
@@ -63,20 +63,20 @@ class Menus:
             edit, "find", "&Find", Key.Find, lambda _: (self.search.setFocus(), self.search.selectAll())
         )
 
-        self._add_for_study(view, "select", "&Select and pan", "", StudyView.use_select_tool)
+        self._add_for_study(view, "select", "&Select and pan", "", lambda shown: shown.use_select_tool())
         self._add_for_study(view, "fit", "Zoom to &all", "Ctrl+0", lambda shown: shown.canvas.zoom_to_all())
         self._add_for_study(view, "in", "Zoom &in", Key.ZoomIn, lambda shown: shown.canvas.zoom_by(1.6))
         self._add_for_study(view, "out", "Zoom &out", Key.ZoomOut, lambda shown: shown.canvas.zoom_by(1 / 1.6))
         view.addSeparator()
-        self._add_for_study(view, "style", "Style the &links…", "", lambda shown: ask_style(window, shown.workspace))
-        self._add_for_study(view, "basemap", "&Basemap…", "", lambda shown: ask_details(window, shown.workspace))
+        self._add_for_study(view, "style", "Style the &links…", "", lambda shown: shown.ask_style())
+        self._add_for_study(view, "basemap", "&Basemap…", "", lambda shown: shown.ask_details())
         self._add_for_study(view, "reference", "Add a &reference layer…", "", lambda _: window.add_reference())
         self._add_for_study(
             view,
             "remove",
             "Re&move a reference layer…",
             "",
-            lambda shown: ask_reference_to_remove(window, shown.workspace),
+            lambda shown: shown.ask_reference_to_remove(),
         )
 
         self._add_for_study(
@@ -85,7 +85,7 @@ class Menus:
         self._add_for_study(
             explore, "times", "&Travel times from a point", "", lambda shown: shown.toggle_tool(shown.times_tool)
         )
-        self._add_for_study(explore, "desire", "&Desire lines", "", lambda shown: show_desire_lines(shown.workspace))
+        self._add_for_study(explore, "desire", "&Desire lines", "", lambda shown: shown.show_desire_lines())
 
         self._add(
             about,

@@ -75,6 +75,7 @@ class ModelRunner(QWidget):
             model.name,
             **values,
         )
+        self._job.prepare = workspace.prepare_to_show
         self._job.progressed.connect(self._progressed)
         workspace.start(self._job, self._finished)
         return True

@@ -1,13 +1,19 @@
 """The toolbar's search box."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from PyQt5.QtCore import QModelIndex, QStringListModel
 from PyQt5.QtWidgets import QCompleter, QLineEdit
 
 from wardrop.gui.theme import icon
 from wardrop.gui.widgets import tooltip
-from wardrop.gui.workspace import TableKey, Workspace
-from wardrop.network.search import Finder, Match
 from wardrop.wording import quoted
+
+if TYPE_CHECKING:
+    from wardrop.gui.workspace import Workspace
+    from wardrop.network.search import Match
 
 
 class SearchBox(QLineEdit):
@@ -15,7 +21,6 @@ class SearchBox(QLineEdit):
         super().__init__()
         self.workspace: Workspace | None = None
         self.matches: list[Match] = []
-        self._finder: Finder | None = None
         self._texts = QStringListModel(self)
         self.offers = QCompleter(self._texts, self)
         self.offers.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
@@ -33,9 +38,7 @@ class SearchBox(QLineEdit):
     def _offer(self, text: str) -> None:
         if self.workspace is None:
             return
-        if self._finder is None or self._finder.tables is not self.workspace.study.tables:
-            self._finder = Finder(self.workspace.study)
-        self.matches = self._finder.find(text)
+        self.matches = self.workspace.find(text)
         self._texts.setStringList([match.text for match in self.matches])
         self.offers.complete() if self.matches else self.offers.popup().hide()
 
@@ -50,5 +53,4 @@ class SearchBox(QLineEdit):
 
     def _go_to(self, match: Match) -> None:
         if self.workspace is not None:
-            self.workspace.select(TableKey(match.table), match.rows, zoom=True)
-            self.workspace.said.emit(f"Found: {match.text}")
+            self.workspace.go_to(match)

@@ -1,17 +1,16 @@
 """An open study: task panel, map, table and layers."""
 
 from collections.abc import Mapping
-from functools import partial
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSplitter, QStackedWidget, QTabWidget
 
+from wardrop.gui import map_dialogs
 from wardrop.gui.chart_view import ChartView
 from wardrop.gui.exploring import QuestionTool, TimesTool, UsersTool
 from wardrop.gui.layer_panel import LayerPanel
 from wardrop.gui.map.canvas import MapCanvas, Tool
 from wardrop.gui.map.tools import SelectTool
-from wardrop.gui.map_dialogs import ask_details, ask_style
 from wardrop.gui.steps.demand import DemandStep
 from wardrop.gui.steps.network import NetworkStep
 from wardrop.gui.steps.projects import ProjectsStep
@@ -21,6 +20,7 @@ from wardrop.gui.steps.step import Step
 from wardrop.gui.table_panel import TablePanel
 from wardrop.gui.widgets import button, column, panel, row, scrolling
 from wardrop.gui.workspace import Workspace
+from wardrop.optimization.explore.model import DESIRE_LINES
 from wardrop.optimization.registry import MODELS
 from wardrop.reporting.link_styles import STYLED
 
@@ -48,13 +48,9 @@ class StudyView(QSplitter):
 
         self.users_tool, self.times_tool = UsersTool(workspace, self.canvas), TimesTool(workspace, self.canvas)
         self.layers.footer.addWidget(
-            button(
-                "Style links…", partial(ask_style, self, workspace), tip="Colour, size or label the links by any field."
-            )
+            button("Style links…", self.ask_style, tip="Colour, size or label the links by any field.")
         )
-        self.layers.footer.addWidget(
-            button("Basemap…", partial(ask_details, self, workspace), tip="Put map tiles under the study.")
-        )
+        self.layers.footer.addWidget(button("Basemap…", self.ask_details, tip="Put map tiles under the study."))
         self._stage = QStackedWidget()
         self._stage.addWidget(self.canvas)
         self._stage.addWidget(self.large_chart)
@@ -73,7 +69,8 @@ class StudyView(QSplitter):
         workspace.scene_changed.connect(self._show_scene)
         workspace.selection_changed.connect(lambda: self.canvas.set_highlight(workspace.selected_shapes()))
         workspace.zoom_wanted.connect(self.canvas.zoom_to)
-        workspace.result_arrived.connect(self._show_result)
+        # In a turn of its own, so that the window answers in between.
+        workspace.result_arrived.connect(self._show_result, Qt.ConnectionType.QueuedConnection)
         workspace.run_wanted.connect(self._prepare_run)
         workspace.run_asked.connect(self._ask)
         workspace.styled.connect(self._show_style)
@@ -92,6 +89,20 @@ class StudyView(QSplitter):
 
     def use_select_tool(self) -> None:
         self.canvas.set_tool(SelectTool(self.workspace, self.canvas))
+
+    def ask_details(self) -> None:
+        map_dialogs.ask_details(self, self.workspace)
+
+    def ask_style(self) -> None:
+        map_dialogs.ask_style(self, self.workspace)
+
+    def ask_reference_to_remove(self) -> None:
+        map_dialogs.ask_reference_to_remove(self, self.workspace)
+
+    def show_desire_lines(self) -> None:
+        """Of the zone that is selected, or else of all."""
+        zones = [one for table in ("zones", "zone_trips") for one in self.workspace.selected_ids(table, "zone_id")]
+        self._ask(DESIRE_LINES.name, {"zone": zones[0] if len(zones) == 1 else None})
 
     def toggle_tool(self, tool: Tool) -> None:
         self.use_select_tool() if self.canvas.tool is tool else self.canvas.set_tool(tool)

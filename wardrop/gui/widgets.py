@@ -1,10 +1,12 @@
 """Small parts that many panels use. Text is always shown as plain text."""
 
+from __future__ import annotations
+
 import html
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import (
@@ -24,7 +26,9 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
-from wardrop.network.result import Figure
+if TYPE_CHECKING:
+    from wardrop.network.result import Figure
+
 
 Part: TypeAlias = QWidget | QLayout | None
 

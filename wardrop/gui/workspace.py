@@ -12,6 +12,7 @@ from wardrop.gui.document import Document
 from wardrop.gui.jobs import Job
 from wardrop.network.connectivity import Ints
 from wardrop.network.result import MapView, Result, Table
+from wardrop.network.search import Finder, Match
 from wardrop.network.study import Study
 from wardrop.reporting.link_styles import STYLED, stored_view
 from wardrop.reporting.scene import Cartographer, Scene
@@ -62,6 +63,7 @@ class Workspace(QObject):
         self.selection = NOTHING
         self.job: Job | None = None
         self._cartographer = Cartographer()
+        self._finder: Finder | None = None
         self._tables = self.study.tables
         self.scene: Scene = self._cartographer.scene(self.study, self.view)
         document.changed.connect(self._follow_document)
@@ -77,6 +79,13 @@ class Workspace(QObject):
             self.selection = NOTHING
         self.view, self.result, self.frame = view, result, view.frame
         self._redraw()
+
+    def prepare_to_show(self, result: Result) -> None:
+        """Works out, on any thread, what showing a new result would otherwise hold the window up for."""
+        self.study.changed_inputs(result)
+        for view in result.maps[:3] if not result.makes else ():
+            for drawing in self._cartographer.scene(self.study, view, result).drawings:
+                drawing.shapes.lines.work_out()
 
     def show_frame(self, frame: str) -> None:
         if frame != self.frame:
@@ -104,6 +113,15 @@ class Workspace(QObject):
         key, rows = self.selection.table, self.selection.rows
         is_one = key.name in tables and not key.of_result and rows.size == 1
         return (key.name, int(rows[0])) if is_one and rows[0] < len(self.study.tables[key.name]) else None
+
+    def find(self, text: str) -> list[Match]:
+        if self._finder is None or self._finder.tables is not self.study.tables:
+            self._finder = Finder(self.study)
+        return self._finder.find(text)
+
+    def go_to(self, match: Match) -> None:
+        self.select(TableKey(match.table), match.rows, zoom=True)
+        self.said.emit(f"Found: {match.text}")
 
     def zoom_to_selection(self) -> None:
         if shapes := self.selected_shapes():

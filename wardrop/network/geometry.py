@@ -1,5 +1,6 @@
 """Lengths and positions that hold in any coordinate system."""
 
+from functools import lru_cache
 from typing import Any
 
 import geopandas as gpd
@@ -18,7 +19,13 @@ Points = NDArray[np.float64]
 def project(points: Points, source: Any, target: Any) -> Points:
     if source == target or source is None or target is None:
         return points
-    return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*points.T))
+    return np.column_stack(_transformer(source, target).transform(*points.T))
+
+
+@lru_cache(64)
+def _transformer(source: Any, target: Any) -> Transformer:
+    """Finding the way between two systems can take a tenth of a second."""
+    return Transformer.from_crs(source, target, always_xy=True)
 
 
 def length_km(lines: Any, crs: Any) -> NDArray[np.float64]:

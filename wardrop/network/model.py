@@ -29,7 +29,9 @@ Scope = Literal["model", "shared", "once", "run"]
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=())
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=(), defer_build=True
+    )
 
     @field_validator("*", mode="before")
     @classmethod
@@ -203,8 +205,12 @@ class Model:
     def run(self, study: Study, values: Mapping[str, Any], monitor: Monitor | None = None) -> Result:
         """Settings missing from `values` fall back on the study's, then on their defaults."""
         settings = parse_settings(self.settings, {**self.stored_settings(study), **values})
+        monitor = monitor or Monitor()
+        monitor.step("Checking the study")
         validate(study, needs_roads=self.needs_roads)
-        result: Result = pkgutil.resolve_name(self.solver)(study, settings, monitor or Monitor())
+        solver = pkgutil.resolve_name(self.solver)
+        monitor.step("Starting")
+        result: Result = solver(study, settings, monitor)
         stamp = {
             "model": self.name,
             "settings": settings.model_dump(mode="json"),

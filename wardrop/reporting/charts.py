@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from wardrop.network.result import Chart
-from wardrop.reporting.figures import LABEL_BOX, house_style
+from wardrop.progress import Monitor
+from wardrop.reporting.figures import LABEL_BOX, font_families, house_style
 from wardrop.reporting.labels import place_labels
 from wardrop.reporting.palette import COLORS, MUTED, SERIES
 from wardrop.wording import number
@@ -27,6 +29,26 @@ def chart_figure(chart: Chart, data: pd.DataFrame, width: float = 6.9) -> Figure
     figure = Figure((width, max(height, 1.8)), layout="constrained")
     draw_chart(figure, chart, data)
     return figure
+
+
+def chart_pixels(
+    chart: Chart, data: pd.DataFrame, frame: str, inches: np.ndarray, dpi: float, monitor: Monitor
+) -> tuple[np.ndarray, np.ndarray]:
+    """RGBA rows, with the frame's point ringed, and where the first series' points are from the top left."""
+    canvas = FigureCanvasAgg(Figure(tuple(inches), dpi, layout="constrained"))
+    axes, has_points = draw_chart(canvas.figure, chart, data), chart.kind not in ("bars", "gantt")
+    points = data[[chart.x.name, chart.series[0].name]].to_numpy(float) if has_points else np.empty((0, 2))
+    if chart.frame_by and has_points:
+        _ring(axes, points[data[chart.frame_by] == frame])
+    with house_style():
+        canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    return pixels, axes.transData.transform(points) * [1, -1] + [0, len(pixels)]
+
+
+def load_charts(monitor: Monitor) -> None:
+    """For a worker to call ahead of its first chart."""
+    font_families()
 
 
 def draw_chart(figure: Figure, chart: Chart, data: pd.DataFrame) -> Axes:
@@ -67,11 +89,15 @@ def _points(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
         _name_points(axes, chart, data[data[chart.label_by] != ""])
 
 
+def _ring(axes: Axes, points: np.ndarray) -> None:
+    axes.scatter(
+        points[:, 0], points[:, 1], s=90, facecolors="none", edgecolors=COLORS["over"], linewidths=1.6, zorder=4
+    )
+
+
 def _name_points(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
     points = data[[chart.x.name, chart.series[0].name]].to_numpy(float)
-    axes.scatter(
-        points[:, 0], points[:, 1], s=75, facecolors="none", edgecolors=COLORS["over"], linewidths=1.4, zorder=4
-    )
+    _ring(axes, points)
     axes.margins(0.07, 0.14)
     style: dict[str, Any] = {
         "size": 7.5,

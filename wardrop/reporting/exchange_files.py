@@ -9,7 +9,6 @@ import shapely
 from wardrop.errors import InputError, WardropError
 from wardrop.files import atomic_write
 from wardrop.network.geometry import point_array
-from wardrop.network.readers.gmns import is_gmns
 from wardrop.network.result import Table
 from wardrop.network.schema import CONNECTOR, SCHEMAS, ZONE_PAIR, free_names
 from wardrop.network.study import Study
@@ -58,7 +57,7 @@ def write_gmns(study: Study, path: Path) -> list[Path]:
         raise InputError(
             f"{path}: a GMNS node has one zone, but some of the study's zones share a node. Merge them first."
         )
-    if path.exists() and not is_gmns(path) and (path.is_file() or any(path.iterdir())):
+    if path.exists() and not (path / "link.csv").is_file() and (path.is_file() or any(path.iterdir())):
         raise InputError(f"{path}: this exists and is not a GMNS folder. Choose another name.")
     x, y = point_array(study.nodes.geometry).T
     zone = study.nodes["node_id"].map(zones.set_index("node_id")["zone_id"]).astype("str").fillna("")

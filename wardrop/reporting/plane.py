@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 from pyproj import CRS
 
 from wardrop.network.geometry import WGS84, Points, project
@@ -27,7 +28,10 @@ class Plane:
     def of(cls, study: Study) -> "Plane":
         if study.crs is None:
             return cls(None)
-        return cls(study.crs, project(np.nan_to_num(study.bounds[None, :2]), study.crs, WEB_MERCATOR)[0, 0])
+        # Any point of the study will do. Rounded, it stays the same as the study is edited.
+        first = shapely.get_coordinates(study.tables["links"].geometry.array[:1])[:1]
+        point = first if len(first) else np.nan_to_num(study.bounds[None, :2])
+        return cls(study.crs, round(project(point, study.crs, WEB_MERCATOR)[0, 0], -6))
 
     def place(self, points: Points) -> Points:
         if self.crs is None:

@@ -1,9 +1,9 @@
 """A map's layers with every colour, width and legend entry worked out. All three map outputs draw from this."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,8 @@ AREA_OPACITY, ARROW = 0.55, 9.0
 MOST_LABELS, REFERENCE_DOT = 60, 7.0
 
 Symbol = Literal["line", "dot", "area"]
+Kept = TypeVar("Kept")
+MOST_KEPT = 16
 
 
 @dataclass(frozen=True)
@@ -74,13 +76,19 @@ class Drawing:
         drawn: dict[Symbol, Runs] = {"line": self.shapes.lines, "area": self.shapes.rings, "dot": self.shapes.dots}
         return max(drawn, key=lambda symbol: (self.kind[drawn[symbol].row] >= 0).sum())
 
+    @cached_property
+    def bounds(self) -> Bounds | None:
+        return self.shapes.bounds(self.kind >= 0)
+
     def batches(self, runs: Runs) -> Iterator[tuple[Pen, Ints]]:
         """Runs that share a pen, from the bottom up. Casings come first; large dots lie under small ones."""
-        if self.layer.labels_only:
+        drawn = np.flatnonzero(self.kind[runs.row] >= 0)
+        if self.layer.labels_only or not drawn.size:
             return
-        table = pd.DataFrame({"kind": self.kind[runs.row], "width": self.width[runs.row]})
-        groups = table[table["kind"] >= 0].groupby(["kind", "width"]).groups.items()
-        pens = [(self.pen(self.layer.classes[kind], width), np.asarray(rows)) for (kind, width), rows in groups]
+        kind, width = self.kind[runs.row[drawn]], self.width[runs.row[drawn]]
+        order = np.lexsort([width, kind])
+        groups = np.split(order, np.flatnonzero((np.diff(kind[order]) != 0) | (np.diff(width[order]) != 0)) + 1)
+        pens = [(self.pen(self.layer.classes[kind[one[0]]], float(width[one[0]])), drawn[one]) for one in groups]
         if runs is self.shapes.dots:
             pens.sort(key=lambda batch: -batch[0].width)
         if self.layer.cased and runs is self.shapes.lines:
@@ -189,53 +197,61 @@ class Scene:
     basemap_credit: str = ""
 
 
-@dataclass
 class Cartographer:
-    """Makes scenes, and keeps projected shapes for as long as their tables stay the same."""
+    """Makes scenes, and keeps what it has worked out for as long as their tables stay the same."""
 
-    _kept: dict[tuple[bool, str], tuple[object, Table, Shapes]] = field(default_factory=dict)
-    _plane: Plane | None = None
+    def __init__(self) -> None:
+        # By the identity of a source, which each entry keeps alive so that no other can take it.
+        self._shapes: dict[Hashable, tuple[object, Table, Shapes]] = {}
+        self._drawings: dict[Hashable, tuple[object, Drawing]] = {}
 
     def scene(self, study: Study, view: MapView, result: Result | None = None, frame: str | None = None) -> Scene:
         plane = Plane.of(study)
-        if plane != self._plane:
-            self._plane, self._kept = plane, {}
         frame = frame or view.frame
-        drawings = [self._drawing(study, None, layer, frame, is_base=True) for layer in base_layers(study)]
+        drawings = [self._drawing(study, plane, None, layer, frame, is_base=True) for layer in base_layers(study)]
         roads = drawings[-1]
-        drawings += [self._drawing(study, result, layer, frame, is_base=False) for layer in view.layers]
+        drawings += [self._drawing(study, plane, result, layer, frame, is_base=False) for layer in view.layers]
         if (study.tables["links"]["name"] != "").any():
-            drawings.append(self._drawing(study, None, STREET_NAMES, frame, is_base=True))
+            drawings.append(self._drawing(study, plane, None, STREET_NAMES, frame, is_base=True))
         # Areas would hide the roads, so they go under them.
         drawings.sort(key=lambda drawing: drawing.symbol != "area")
         drawings = [drawing for drawing in drawings if (drawing.kind >= 0).any()]
         shown = [roads, *(drawing for drawing in drawings if drawing.layer.visible and not drawing.is_base)]
-        boxes = np.array(
-            [box for drawing in shown if (box := drawing.shapes.bounds(drawing.kind >= 0))] or [(0, 0, 1, 1)]
-        )
+        boxes = np.array([box for drawing in shown if (box := drawing.bounds)] or [(0, 0, 1, 1)])
         bounds = (boxes[:, 0].min(), boxes[:, 1].min(), boxes[:, 2].max(), boxes[:, 3].max())
         title = f"{view.title}: {frame}" if frame else view.title
         credit = "Sketch: positions are not real" if study.info.schematic else study.info.credit
         basemap = (study.info.basemap, study.info.basemap_credit) if study.crs is not None else ("", "")
         return Scene(title, view.caption, credit, plane, bounds, drawings, *basemap)
 
-    def _drawing(self, study: Study, result: Result | None, layer: Layer, frame: str, *, is_base: bool) -> Drawing:
+    def _drawing(
+        self, study: Study, plane: Plane, result: Result | None, layer: Layer, frame: str, *, is_base: bool
+    ) -> Drawing:
         own = result.tables.get(layer.table) if result else None
         # A derived table may change with any of the study's.
         source: object = own or (study.tables if layer.table in DERIVED else study.tables[layer.table])
-        key = (own is None, layer.table)
-        kept = self._kept.get(key)
-        if kept is None or kept[0] is not source:
-            table = own or study_table(study, layer.table)
-            assert self._plane is not None
-            kept = self._kept[key] = source, table, Shapes.of(table.data.geometry.to_numpy(), self._plane)
-        _, table, shapes = kept
-        kind = layer.classify(table.data)
-        sizes = (
-            np.abs(table.data[layer.width_by].to_numpy(float, na_value=0)[kind >= 0]) if layer.width_by else np.zeros(1)
-        )
-        kind = layer.classify(table.data, frame) if layer.frame_by else kind
+        table_key = (id(source), layer.table, plane.centre_x, study.info.cost_unit)
         side = -1 if study.info.drive_on_left else 1
-        return Drawing(
-            layer, table, shapes, kind, float(sizes[np.isfinite(sizes)].max(initial=0)), side, is_base, own is not None
-        )
+
+        def project() -> tuple[object, Table, Shapes]:
+            table = own or study_table(study, layer.table)
+            return source, table, Shapes.of(table.data.geometry.to_numpy(), plane)
+
+        def draw() -> tuple[object, Drawing]:
+            _, table, shapes = _kept(self._shapes, table_key, project)
+            kind, largest = layer.classify(table.data), 0.0
+            if layer.width_by:
+                sizes = np.abs(table.data[layer.width_by].to_numpy(float, na_value=0)[kind >= 0])
+                largest = float(sizes[np.isfinite(sizes)].max(initial=0))
+            kind = layer.classify(table.data, frame) if layer.frame_by else kind
+            return source, Drawing(layer, table, shapes, kind, largest, side, is_base, own is not None)
+
+        return _kept(self._drawings, (*table_key, layer.model_dump_json(), layer.frame_by and frame, side), draw)[1]
+
+
+def _kept(store: dict[Hashable, Kept], key: Hashable, make: Callable[[], Kept]) -> Kept:
+    """The entries used longest ago go. Each step is atomic, so another thread may work ahead."""
+    store[key] = value = store.pop(key, None) or make()
+    for old in list(store)[:-MOST_KEPT]:
+        store.pop(old, None)
+    return value

@@ -58,6 +58,10 @@ class Runs:
         both = self.starts[:-1] + self.starts[1:] - 1
         return np.asarray((self.points[both // 2] + self.points[(both + 1) // 2]) / 2)
 
+    def work_out(self) -> None:
+        """Fills the caches that drawing needs."""
+        _ = self.right, self.boxes
+
     def touch(self, low: Points, high: Points) -> np.ndarray:
         """Which runs' boxes overlap the box between these corners."""
         least, most = self.boxes

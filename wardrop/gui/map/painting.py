@@ -31,6 +31,7 @@ def paint_drawing(painter: QPainter, drawing: Drawing, view: Viewport) -> Iterat
             continue
         pixels = view.to_pixels(runs.points)
         visible = _visible(runs, view)
+        yield
         for pen, chosen in drawing.batches(runs):
             yield from paint(painter, runs, pixels, chosen[visible[chosen]], pen)
     if drawing.layer.arrows:

@@ -1,5 +1,7 @@
 """Numbers as people type them: either decimal mark, thousands separators, currency signs."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -45,8 +47,14 @@ def parse(text: pd.Series, mark: str) -> np.ndarray:
     return plain.to_numpy(dtype=object).astype(float)
 
 
+# Most of what is typed, which needs none of the slower work below. Three decimals could be thousands.
+PLAIN_DECIMAL = r"0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})|[0-9]e-[0-9]{1,2}"
+
+
 def typed_number(text: str, kind: type = float) -> float | str:
     """A number typed in the window, or the text if it is none. The window writes a thousand as 1,000."""
+    if re.fullmatch(r"[0-9]{1,15}", text) or (kind is float and re.fullmatch(PLAIN_DECIMAL, text)):
+        return kind(text)
     cell = tidy(pd.Series([text.strip()], dtype="str"))
     value = float(parse(cell, evident_mark(cell) or ".")[0])
     return text if np.isnan(value) else int(value) if kind is int and value.is_integer() else value

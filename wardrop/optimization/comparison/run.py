@@ -23,7 +23,7 @@ INDICATORS = [
 ]
 
 
-def run_comparison(study: Study, settings: CompareSettings, _monitor: Monitor) -> Result:
+def run_comparison(study: Study, settings: CompareSettings, monitor: Monitor) -> Result:
     first, second = _runs(study, settings)
     indicators = _indicators(study, first, second)
     records = [_record(*key, *figures) for key, figures in indicators.items()]
@@ -34,7 +34,9 @@ def run_comparison(study: Study, settings: CompareSettings, _monitor: Monitor) -
     if len(differences := _settings(study, first, second)):
         columns = [text_column("setting", "Setting"), *SIDES]
         tables["settings"] = Table(title="Settings that differ", columns=columns, data=differences, report_rows=40)
+    monitor.step("Comparing the maps")
     found = [one for one in (choice_changes(first, second), flow_changes(first, second)) if one]
+    monitor.step("Comparing the indicators")
     tables |= {layer.table: table for table, layer in found}
     captions = {"choices": "What only one of the runs chooses is named.", "changes": "Wider bands change more."}
     summary = [f"The first run is {_called(first)}, and the second {_called(second)}.", *_choice_sentences(tables)]
