@@ -1,5 +1,7 @@
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,3 +39,15 @@ def test_scores_agree_with_the_multiplier_form_over_the_whole_reference_set(seed
     units = np.vstack([reference[:3], scale * random.uniform(0.5, 14, (4, inputs + outputs))])
     expected = [ccr(unit, reference, inputs) for unit in units]
     assert Frontier.of(reference, inputs).efficiency(units) == pytest.approx(expected, rel=1e-6)
+
+
+def test_scores_are_found_after_another_model_ran_on_more_threads():
+    def after_another_model():
+        other = highspy.Highs()
+        other.setOptionValue("threads", 3)
+        other.addVar(0, 1)
+        other.run()
+        return Frontier.of(np.array([[1.0, 2.0]]), 1).efficiency(np.array([[2.0, 3.0]]))
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(after_another_model).result() == pytest.approx([0.75])

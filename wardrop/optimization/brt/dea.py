@@ -78,4 +78,6 @@ def _optimum(solver: highspy.Highs) -> float:
         if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             return float(solver.getObjectiveValue())
         solver.clearSolver()
+        # HiGHS keeps the pool that an earlier model made on this thread, and refuses any other size of pool.
+        solver.setOptionValue("threads", 0)
     raise WardropError("An efficiency score could not be computed. Raise the shift for zeros (--zero-shift).")
