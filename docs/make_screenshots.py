@@ -1,22 +1,20 @@
 """Makes the manual's pictures. With no screen, run it under `xvfb-run -s "-screen 0 1366x768x24 -dpi 96"`."""
 
+import os
+import subprocess
 import sys
 from pathlib import Path
 
+from PIL import Image
 from PyQt5.QtTest import QTest
-from PyQt5.QtWidgets import QWidget
 
 import wardrop
 from wardrop.gui.app import make_application
 from wardrop.gui.document import Document
 from wardrop.gui.main_window import MainWindow
 
-FOLDER = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent / "images"
-
-
-def save(widget: QWidget, name: str) -> None:
-    QTest.qWait(1200)
-    widget.grab().save(str(FOLDER / f"{name}.png"))
+ROOT = Path(__file__).resolve().parents[1]
+FOLDER = Path(sys.argv[1]).resolve() if sys.argv[1:] else ROOT / "docs" / "images"
 
 
 def main() -> None:
@@ -24,11 +22,18 @@ def main() -> None:
     application, window = make_application(), MainWindow()
     window.resize(1366, 740)
     window.show()
-    for example, model in (("town", "design"), ("nguyen-dupuis", "pareto"), ("town", "brt"), ("town", "evacuate")):
+    for example, model in (("nguyen-dupuis", "pareto"), ("town", "brt"), ("town", "evacuate")):
         study = wardrop.example_study(example)
         window.show_document(Document(study.with_result(wardrop.run(study, model))))
-        save(window, model)
-    application.quit()
+        QTest.qWait(4000)
+        window.grab().save(str(FOLDER / f"{model}.png"))
+    window.hide()
+    # The test that follows the tutorial takes its pictures on the way.
+    wishes = {"WARDROP_PICTURES": str(FOLDER), "QT_QPA_PLATFORM": application.platformName()}
+    tutorial = [sys.executable, "-m", "pytest", "-q", "tests/gui/test_tutorial.py"]
+    subprocess.run(tutorial, cwd=ROOT, env=os.environ | wishes, check=True)
+    for file in FOLDER.glob("*.png"):
+        Image.open(file).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(file, optimize=True)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,13 @@
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
+
+import wardrop
+from tests.osm_files import place
+from tests.osm_server import PLACE, osm_server
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -18,10 +23,82 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_command_line_example_runs(command, tmp_path):
-    for line in first_block("command-line.md", "sh").splitlines():
-        command(*shlex.split(line)[1:])
+@pytest.fixture
+def follow(command, tmp_path):
+    """Runs a page's commands, and returns their answers."""
+
+    def run(page):
+        lines = [shlex.split(line) for line in first_block(page, "sh").splitlines()]
+        assert {words[0] for words in lines} == {"wardrop"}
+        answers = [command(*words[1:]) for words in lines]
+        assert all((tmp_path / words[words.index("-o") + 1]).exists() for words in lines if "-o" in words)
+        return answers
+
+    return run
+
+
+def test_every_page_with_commands_is_followed_here():
+    with_commands = {page.name for page in PAGES if "```sh" in page.read_text(encoding="utf-8")}
+    assert with_commands == {
+        "command-line.md",
+        "window.md",
+        "exploring.md",
+        "exports.md",
+        "your-data.md",
+        "facilities.md",
+    }
+
+
+def test_the_command_line_example_runs(follow, tmp_path):
+    follow("command-line.md")
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_editing_example_runs(follow):
+    before, after, _ = follow("window.md")
+    assert (after["links"], after["nodes"]) == (before["links"] + 4, before["nodes"] + 1)
+
+
+def test_the_exploring_example_runs(follow):
+    *_, today, later, compared = follow("exploring.md")
+    change = (later["total_travel_time"] - today["total_travel_time"]) / 60
+    assert compared["indicators"][0]["change"] == pytest.approx(change)
+
+
+def test_the_export_example_runs(follow):
+    assert all(answer["files"] for answer in follow("exports.md")[2:])
+
+
+def test_the_import_example_runs(follow, town, tmp_path, monkeypatch):
+    links = town.links[town.links["road_class"] != "connector"]
+    links[["from_node", "to_node", "geometry"]].assign(CAP_HR=links["capacity"]).to_file(tmp_path / "roads.shp")
+    town.zones[["zone_id", "geometry"]].to_file(tmp_path / "taz.shp")
+    town.demand.to_csv(tmp_path / "am.csv", index=False)
+    links[["from_node", "to_node"]].head(3).assign(count=500).to_csv(tmp_path / "counts.csv", index=False)
+    grid = [[10 * row + column for column in range(10)] for row in range(10)]
+    nodes = [{"type": "node", "id": n + 1, "lon": place(n)[0], "lat": place(n)[1]} for n in range(100)]
+    ways = [
+        {"type": "way", "id": number, "nodes": [n + 1 for n in street], "tags": {"highway": "residential"}}
+        for number, street in enumerate([*grid, *zip(*grid, strict=True)], 1)
+    ]
+    with osm_server(monkeypatch) as server:
+        server.replies = [[PLACE], {"elements": [*ways, *nodes]}]
+        downloaded, city, _ = follow("your-data.md")
+    assert downloaded["zones"] > 1
+    assert city["trips"] == pytest.approx(town.demand["trips"].sum())
+    assert wardrop.open_study(tmp_path / "city.gpkg").table("counts")["count_id"].nunique() == 3
+
+
+def test_liechtenstein_goes_from_its_extract_to_a_balanced_plan(follow, data, tmp_path):
+    shutil.copy(data / "osm" / "liechtenstein.osm.pbf", tmp_path)
+    _, strict, _, plan, *_ = follow("facilities.md")
+    assert "No land is left for incinerator: the 2 km buffer around homes" in strict["warnings"][0]
+    # The country's area is 160 km².
+    districts = wardrop.open_study(tmp_path / "li.gpkg").table("districts")
+    assert districts.to_crs(2056).area.sum() == pytest.approx(160e6, rel=0.01)
+    assert (plan["objectives"], plan["tonnes"]) == (["cost", "land", "health"], pytest.approx(48))
+    assert plan["mip_gap"] <= 0.01
+    assert not any("buffers rule out" in warning for warning in plan["warnings"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -39,9 +39,10 @@ class Planner:
 
     def settle(self):
         self.qtbot.wait(20)
-        self.qtbot.waitUntil(
-            lambda: self.view.workspace.job is None and self.view.canvas.is_painted, timeout=PATIENCE_MS
-        )
+        self.qtbot.waitUntil(lambda: self.view.workspace.job is None, timeout=PATIENCE_MS)
+        # A result is shown in a turn of its own.
+        self.qtbot.wait(1)
+        self.qtbot.waitUntil(lambda: self.view.canvas.is_painted, timeout=PATIENCE_MS)
 
     def press(self, button, within=None):
         if isinstance(button, str):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PyQt5.QtCore import QModelIndex, QStringListModel
+from PyQt5.QtCore import QModelIndex, QStringListModel, Qt
+from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import QCompleter, QLineEdit
 
 from wardrop.gui.theme import icon
@@ -33,7 +34,13 @@ class SearchBox(QLineEdit):
         self.setFixedWidth(250)
         self.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
         self.textEdited.connect(self._offer)
-        self.returnPressed.connect(self._take_first)
+        self.returnPressed.connect(self._take_marked)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        # Or the list of offers would answer the same Enter again.
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            event.accept()
 
     def _offer(self, text: str) -> None:
         if self.workspace is None:
@@ -42,14 +49,18 @@ class SearchBox(QLineEdit):
         self._texts.setStringList([match.text for match in self.matches])
         self.offers.complete() if self.matches else self.offers.popup().hide()
 
-    def _take_first(self) -> None:
-        if self.workspace is None or (self.offers.popup().isVisible() and self.offers.popup().currentIndex().isValid()):
+    def _take_marked(self) -> None:
+        """Enter goes to the marked offer, or else to the best one."""
+        if self.workspace is None:
             return
+        popup = self.offers.popup()
+        marked = max(popup.currentIndex().row(), 0) if popup.isVisible() else 0
         self._offer(self.text())
-        self.offers.popup().hide()
-        self._go_to(self.matches[0]) if self.matches else self.workspace.said.emit(
-            f"Nothing is named {quoted(self.text())}."
-        )
+        popup.hide()
+        if self.matches:
+            self._go_to(self.matches[marked])
+        else:
+            self.workspace.said.emit(f"Nothing is named {quoted(self.text())}.")
 
     def _go_to(self, match: Match) -> None:
         if self.workspace is not None:

@@ -85,6 +85,8 @@ class TablePanel(QWidget):
         self._apply_filter()
         if is_other:
             fit_columns(self.view, self.model)
+            self.view.scrollToTop()
+            self.view.horizontalScrollBar().setValue(0)
         else:
             self.view.selectionModel().setCurrentIndex(
                 self.model.index(*place[1:]), QItemSelectionModel.SelectionFlag.NoUpdate

@@ -160,7 +160,10 @@ def write_layer(table: pd.DataFrame, path: Path, layer: str) -> None:
 
 
 def _read_layer(path: Path, layer: str) -> pd.DataFrame:
-    table = pyogrio.read_dataframe(path, layer=layer, use_arrow=True)
+    with warnings.catch_warnings():
+        # A deleted layer is reported where it is missed.
+        warnings.filterwarnings("ignore", message="Table/view .* is referenced in gpkg_contents")
+        table = pyogrio.read_dataframe(path, layer=layer, use_arrow=True)
     if isinstance(table, gpd.GeoDataFrame) and table.crs is not None and table.crs.is_engineering:
         return table.set_crs(None, allow_override=True)
     return table

@@ -1,58 +1,21 @@
 """Downloads, against a stand-in for the OpenStreetMap servers on this machine."""
 
-import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import unquote_plus
-
 import pytest
 
 import wardrop
 from tests.osm_files import place
+from tests.osm_server import PLACE, SILENCE, osm_server
 
 BOX = "9.49,47.09,9.52,47.11"
 NODES = [{"type": "node", "id": n, "lon": place(n)[0], "lat": place(n)[1]} for n in (1, 2, 3)]
 WAY = {"type": "way", "id": 7, "nodes": [1, 2, 3], "tags": {"highway": "primary", "name": "Landstrasse"}}
 ROADS = {"elements": [WAY, *NODES, {"type": "relation", "id": 9, "tags": {"type": "restriction"}}]}
-OUTLINE = {"type": "Polygon", "coordinates": [[[9.49, 47.09], [9.52, 47.09], [9.52, 47.11], [9.49, 47.09]]]}
-PLACE = {"geojson": OUTLINE, "boundingbox": ["47.09", "47.11", "9.49", "9.52"], "importance": 1, "lat": 47, "lon": 9}
-SILENCE = object()
-
-
-class StandIn(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.asked.append(
-            unquote_plus(self.path + self.rfile.read(int(self.headers["Content-Length"] or 0)).decode())
-        )
-        reply = self.server.replies.pop(0)
-        if reply is SILENCE:
-            self.server.on_silence()
-            self.server.closing.wait(120)
-            return
-        status, body = (reply, b"") if isinstance(reply, int) else (200, reply)
-        self.send_response(status)
-        self.send_header("Retry-After", "1")
-        self.end_headers()
-        self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
-
-    do_POST = do_GET
-
-    def log_message(self, *_):
-        pass
 
 
 @pytest.fixture
 def server(monkeypatch):
-    with ThreadingHTTPServer(("127.0.0.1", 0), StandIn) as server:
-        server.asked, server.replies, server.closing = [], [], threading.Event()
-        server.on_silence = lambda: None
-        for name in ("WARDROP_OVERPASS_URL", "WARDROP_NOMINATIM_URL"):
-            monkeypatch.setenv(name, f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with osm_server(monkeypatch) as server:
         yield server
-        server.closing.set()
-        server.shutdown()
 
 
 def test_a_place_is_downloaded_once_after_a_rate_limit(server):

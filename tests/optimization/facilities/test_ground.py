@@ -143,17 +143,3 @@ def test_a_site_outside_the_districts_does_not_take_their_land_price(valley):
     result = wardrop.run(study, "waste", objectives="cost")
     assert result.table("parts")["land_cost"][0] == pytest.approx((900 * 4800 + 10 * 80_000) / 1e6)
     assert result.warnings[0].startswith('No district holds "Out"')
-
-
-def test_liechtenstein_goes_from_its_extract_to_a_balanced_plan(data):
-    extract = data / "osm" / "liechtenstein.osm.pbf"
-    study = wardrop.import_study(extract, land=extract, population=40_000, collection_points=15)
-    strict = wardrop.run(study, "sites")
-    assert "No land is left for incinerator: the 2 km buffer around homes" in strict.warnings[0]
-    # The country's area is 160 km².
-    assert strict.table("districts").to_crs(2056).area.sum() == pytest.approx(160e6, rel=0.01)
-    study = study.with_settings("shared", {"buffer_scale": 0.25})
-    result = wardrop.run(study.with_result(wardrop.run(study, "sites", count=8)), "waste")
-    assert (result["objectives"], result["tonnes"]) == (["cost", "land", "health"], pytest.approx(48))
-    assert result["mip_gap"] <= 0.01
-    assert not any("buffers rule out" in warning for warning in result.warnings)

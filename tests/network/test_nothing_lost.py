@@ -1,0 +1,189 @@
+import json
+import lzma
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+
+import wardrop
+from tests.network.test_study_file import assert_same
+from tests.networks import random_study
+from wardrop.optimization.registry import MODELS
+
+STUDIES = Path(__file__).parents[1] / "studies"
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
+# Each save runs in a fork, which spares 50 starts of Python. It is killed at a random share of a save's time.
+KILLER = """
+import os, random, shutil, signal, sys, time, wardrop
+new, folder = wardrop.open_study(sys.argv[1] + "/new.gpkg"), sys.argv[1]
+def save(name, seconds):
+    shutil.copy(f"{folder}/old.gpkg", f"{folder}/{name}.gpkg")
+    start = time.perf_counter()
+    if not (child := os.fork()):
+        wardrop.save_study(new, f"{folder}/{name}.gpkg")
+        os._exit(0)
+    if seconds is not None:
+        time.sleep(seconds)
+        os.kill(child, signal.SIGKILL)
+    was_killed = os.waitpid(child, 0)[1] != 0
+    return time.perf_counter() - start, was_killed
+random.seed(1)
+whole, kills, tries = save("whole", None)[0], 0, 0
+while kills < 50:
+    kills, tries = kills + save(f"killed{tries}", whole * random.uniform(0, 1.2))[1], tries + 1
+"""
+FULL_DISK = """
+import resource, signal, sys, wardrop
+study = wardrop.open_study(sys.argv[1] + "/new.gpkg")
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+for limit in (1000, 60_000, 120_000, 170_000):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
+    try:
+        wardrop.save_study(study, sys.argv[1] + "/old.gpkg")
+    except wardrop.WardropError as error:
+        print(error)
+"""
+READ_ONLY = """
+import os, wardrop
+os.chmod(".", 0o555)
+study = wardrop.open_study("old.gpkg")
+try:
+    wardrop.save_study(study, "old.gpkg")
+except wardrop.WardropError as error:
+    print(error)
+"""
+
+
+@pytest.fixture
+def old_and_new(tmp_path):
+    """Two different studies on disk. The old file also holds a layer of the user's."""
+    old, new = random_study(1), random_study(2)
+    new = new.with_result(wardrop.run(new, "assign"))
+    for name, study in (("old", old), ("new", new)):
+        wardrop.save_study(study, tmp_path / f"{name}.gpkg")
+    schools = gpd.GeoDataFrame({"name": ["École"]}, geometry=[shapely.Point(1, 2)], crs=4326)
+    pyogrio.write_dataframe(schools, tmp_path / "old.gpkg", layer="schools")
+    return old, new
+
+
+@needs_posix
+def test_a_save_killed_at_50_random_moments_leaves_the_old_study_or_the_new(old_and_new, tmp_path):
+    subprocess.run([sys.executable, "-c", KILLER, tmp_path], check=True, timeout=300)
+    untouched, files = (tmp_path / "old.gpkg").read_bytes(), list(tmp_path.glob("killed*.gpkg"))
+    assert_same(old_and_new[0], wardrop.open_study(tmp_path / "old.gpkg"))
+    for file in [tmp_path / "whole.gpkg", *(file for file in files if file.read_bytes() != untouched)]:
+        assert_same(old_and_new[1], wardrop.open_study(file))
+        assert len(gpd.read_file(file, layer="schools")) == 1
+    assert len(files) >= 50
+    # The kills did land in the middle of writing.
+    abandoned = list(tmp_path.glob(".killed*.gpkg"))
+    assert len(abandoned) > 15
+    os.utime(abandoned[0], (0, 0))
+    wardrop.save_study(old_and_new[1], tmp_path / f"{abandoned[0].name.split('.')[1]}.gpkg")
+    assert not abandoned[0].exists()
+
+
+@needs_posix
+def test_a_disk_that_fills_at_any_point_leaves_the_old_study(old_and_new, tmp_path):
+    before = (tmp_path / "old.gpkg").read_bytes()
+    said = subprocess.run(
+        [sys.executable, "-c", FULL_DISK, tmp_path], check=True, capture_output=True, text=True
+    ).stdout
+    assert said.count("Any earlier file is unchanged") == 4
+    assert (tmp_path / "old.gpkg").read_bytes() == before
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["new.gpkg", "old.gpkg"]
+
+
+def test_a_file_that_another_program_holds_is_left_alone(old_and_new, tmp_path, monkeypatch):
+    path, before = tmp_path / "old.gpkg", (tmp_path / "old.gpkg").read_bytes()
+    with closing(sqlite3.connect(path, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(wardrop.WardropError, match="another program"):
+            wardrop.save_study(old_and_new[1], path)
+
+    def held(*_):
+        raise PermissionError(13, "The process cannot access the file")
+
+    # That is how Windows refuses to replace an open file.
+    monkeypatch.setattr(os, "replace", held)
+    with pytest.raises(wardrop.WardropError, match="no other program has the file open"):
+        wardrop.save_study(old_and_new[1], path)
+    assert path.read_bytes() == before
+
+
+@needs_posix
+def test_a_read_only_folder_is_named_and_its_study_still_opens(old_and_new, tmp_path):
+    # Root may write anywhere, so it gives up that one right.
+    words = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    if words and (not shutil.which("setpriv") or subprocess.run([*words, "true"]).returncode):
+        pytest.skip("root cannot give up its right to write anywhere on this machine")
+    before = (tmp_path / "old.gpkg").read_bytes()
+    done = subprocess.run([*words, sys.executable, "-c", READ_ONLY], cwd=tmp_path, capture_output=True, text=True)
+    tmp_path.chmod(0o755)
+    assert "you may write to the folder" in done.stdout, done.stderr
+    assert (tmp_path / "old.gpkg").read_bytes() == before
+
+
+def test_all_that_a_gis_keeps_in_the_file_survives_a_save(old_and_new, tmp_path):
+    path = tmp_path / "new.gpkg"
+    pyogrio.write_dataframe(
+        gpd.GeoDataFrame({"fid": [7, 40]}, geometry=shapely.points([(1, 2), (3, 4)]), crs=3857), path, layer="Mine"
+    )
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("CREATE TABLE qgis_projects (name TEXT PRIMARY KEY, metadata BLOB, content BLOB)")
+        database.execute("INSERT INTO qgis_projects VALUES ('Council', NULL, x'00ff')")
+        database.execute("CREATE VIEW wide AS SELECT link_id FROM links WHERE capacity > 0")
+    wardrop.save_study(old_and_new[0], path)
+    assert_same(old_and_new[0], wardrop.open_study(path))
+    assert list(pyogrio.read_dataframe(path, layer="Mine", fid_as_index=True, bbox=(0, 0, 9, 9)).index) == [7, 40]
+    assert "assign_links" not in pyogrio.list_layers(path)[:, 0]
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("SELECT content FROM qgis_projects").fetchall() == [(b"\x00\xff",)]
+        assert database.execute("SELECT count(*) FROM wide").fetchone() == (len(old_and_new[0].links),)
+        assert database.execute("PRAGMA foreign_key_check").fetchall() == []
+
+
+def test_a_run_whose_layer_was_deleted_is_left_out_and_the_rest_opens(old_and_new, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "new.gpkg")) as database, database:
+        database.execute("DROP TABLE assign_skims")
+    study = wardrop.open_study(tmp_path / "new.gpkg")
+    assert (study.results, len(study.links)) == ({}, len(old_and_new[1].links))
+    assert '"assign_skims" was deleted' in study.findings[-1].text
+
+
+def test_a_study_with_a_wiped_page_opens_whole_or_says_that_it_is_damaged(old_and_new, tmp_path):
+    whole, refused = (tmp_path / "new.gpkg").read_bytes(), []
+    for page in np.random.default_rng(1).permutation(len(whole) // 4096)[:25]:
+        (tmp_path / "hurt.gpkg").write_bytes(whole[: page * 4096] + bytes(4096) + whole[(page + 1) * 4096 :])
+        try:
+            assert_same(old_and_new[1], wardrop.open_study(tmp_path / "hurt.gpkg"))
+        except wardrop.InputError as error:
+            refused.append(str(error))
+    assert len(refused) > 15
+    assert all("hurt.gpkg" in message for message in refused)
+
+
+def test_a_study_of_format_1_with_every_kind_of_result_opens_whole(tmp_path):
+    (tmp_path / "old.gpkg").write_bytes(lzma.decompress((STUDIES / "format_1.gpkg.xz").read_bytes()))
+    study, facts = wardrop.open_study(tmp_path / "old.gpkg"), json.loads((STUDIES / "format_1.json").read_text())
+    assert {name: len(table) for name, table in study.tables.items() if len(table)} == facts["tables"]
+    runs = {
+        key: [run.summary[0], {name: len(t.data) for name, t in run.tables.items()}]
+        for key, run in study.results.items()
+    }
+    assert runs == facts["runs"]
+    assert len({run.model for run in study.results.values()} & set(MODELS)) == 19
+    assert [key for key, run in study.results.items() if study.changed_inputs(run)] == facts["out_of_date"]
+    assert wardrop.run(study, "assign")["objective"] == pytest.approx(study.results["assign"]["objective"], rel=1e-6)
+    assert wardrop.export(study, tmp_path / "maps.html")[0].stat().st_size > 1e6
+    wardrop.save_study(study, tmp_path / "old.gpkg")
+    assert_same(study, wardrop.open_study(tmp_path / "old.gpkg"))
