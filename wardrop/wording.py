@@ -1,6 +1,7 @@
 """Numbers and lists as they appear in messages and reports."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 
 
@@ -49,3 +50,8 @@ def quoted(value: object) -> str:
 def sizes(counts: Mapping[str, float]) -> str:
     """Counts by plural noun, as in "1 link, 2 nodes"."""
     return ", ".join(counted(count, name[:-1]) for name, count in counts.items())
+
+
+def without_flags(text: str) -> str:
+    """Messages name a command's flag in brackets, which means nothing in the window or to a councillor."""
+    return re.sub(r" \(--[^()]*\)", "", text)

@@ -1,17 +1,23 @@
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import openpyxl
 import pandas as pd
 import pypdf
 import pytest
+from matplotlib import font_manager
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
 import wardrop
 from tests.networks import make_study, two_way
 from tests.reporting.browser import ask_page
+from wardrop.reporting.figures import font_families
 from wardrop.reporting.palette import COLORS
 from wardrop.reporting.plane import Plane
+from wardrop.reporting.printed_map import map_figure
+from wardrop.reporting.scene import Cartographer
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "{{ 7*7 }} #emph[x] $a_1$", '"&amp;" </script> `${x}`']
 HOVER = """
@@ -139,3 +145,48 @@ def test_a_network_with_no_coordinates_still_exports(data, tmp_path):
         )
         == 5
     )
+
+
+@pytest.mark.parametrize("subtitle", [None, "A page of its own"])
+def test_a_long_legend_stays_on_its_map(planned_town, subtitle):
+    result = planned_town.results["assign"]
+    scene = Cartographer().scene(planned_town, result.maps[0], result)
+    figure = map_figure(replace(scene, drawings=scene.drawings * 2), (8.27, 4), subtitle=subtitle)
+    texts = [text for text in figure.axes[0].texts if text.get_text()]
+    assert [text.get_text() for text in texts].count("Built-up area") == 2
+    assert all(0 <= text.get_window_extent().y0 < figure.bbox.height for text in texts)
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"),
+    [
+        ("million EUR", "EUR"),
+        ("MEUR", "EUR"),
+        ("M€", "€"),
+        ("millions of baht", "baht"),
+        ("£'000", "£"),
+        ("million", "money"),
+    ],
+)
+def test_plain_money_is_named_by_the_studys_currency(awkward, unit, expected):
+    assert awkward.with_info(cost_unit=unit).info.fill("money a tonne") == f"{expected} a tonne"
+
+
+def test_thai_persian_and_chinese_names_are_drawn_with_real_letters(awkward, tmp_path):
+    names = ["ถนนสุขุมวิท", "خیابان ولیعصر", "长安街"]
+    fonts = [font_manager.get_font(font_manager.findfont(family)) for family in font_families()]
+    if not all(any(font.get_char_index(ord(name[0])) for font in fonts) for name in names):
+        pytest.skip("needs fonts for Thai and Chinese")
+    study = awkward.with_table("projects", awkward.projects.head(3).assign(project=names))
+    study = study.with_result(wardrop.run(study, "design", budget=9))
+    # A letter that no font has is drawn from a font of boxes.
+    page = wardrop.export(study, tmp_path / "map.svg")[0].read_text("utf-8")
+    assert all(name in page for name in names)
+    assert "LastResort" not in page
+    assert names[2] in pdf_pages(*wardrop.export(study, tmp_path / "report.pdf"))[0]
+
+
+def test_a_shapefiles_key_counts_the_texts_that_were_too_long_for_it(awkward, tmp_path):
+    study = awkward.with_table("links", awkward.links.assign(remark=["é" * 128, *["é" * 127] * 7]))
+    key = pd.read_csv(wardrop.export(study, tmp_path / "links.shp", run=["inputs"])[-1]).set_index("full_name")
+    assert key["texts_cut_at_254_bytes"].loc[lambda counts: counts > 0].to_dict() == {"remark": 1}

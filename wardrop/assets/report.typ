@@ -24,20 +24,40 @@
   text(size: 7.5pt, fill: muted, figure.unit),
 ).join(linebreak())
 
+#let column-heading(words) = {
+  let (name, ..unit) = words.split("\n")
+  strong(name.split("\u{2028}").join(linebreak())) + text(fill: muted, unit.map(line => linebreak() + line).join())
+}
+
+// Spare room is shared evenly. With too little, the widest columns wrap.
+#let column-widths(rows, indents, room) = {
+  let widest(at) = calc.max(..rows.map(row => measure(row.at(at)).width))
+  let wanted = indents.enumerate().map(((at, indent)) => indent + widest(at) + 4.5pt)
+  let spare = room - wanted.sum()
+  if spare >= 0pt { return wanted.map(width => width + spare / wanted.len()) }
+  let (unused, cap) = (room, 0pt)
+  for (settled, width) in wanted.sorted().enumerate() {
+    cap = unused / (wanted.len() - settled)
+    if width > cap { break }
+    unused -= width
+  }
+  wanted.map(width => calc.min(width, cap))
+}
+
 #let draw = (
   heading: it => heading(level: it.level, it.text),
   page: it => pagebreak(weak: true),
-  paragraph: it => par(text(size: 10pt, it.text)),
+  paragraph: it => block(sticky: it.sticky, par(text(size: 10pt, it.text))),
   note: it => par(text(size: 8pt, fill: muted, it.text)),
   warning: it => block(width: 100%, inset: 7pt, fill: rgb("#fdf3e1"), stroke: (left: 2.5pt + rgb("#c77700")), it.text),
   bullets: it => list(spacing: 0.8em, ..it.items),
-  figures: it => grid(
+  figures: it => block(sticky: true, grid(
     columns: (1fr,) * calc.min(it.figures.len(), 4),
     gutter: 6pt,
     inset: 8pt,
     fill: rgb("#eef3f8"),
     ..it.figures.map(tile),
-  ),
+  )),
   picture: it => block(breakable: false, above: 1.5em, {
     heading(level: 2, it.title)
     image(it.file, width: 100%, alt: it.title)
@@ -46,15 +66,24 @@
   table: it => block(breakable: it.rows.len() > 14, above: 1.5em, {
     heading(level: 2, it.title)
     set text(size: if it.headings.len() > 7 { 7.3pt } else { 8pt })
-    table(
-      columns: range(it.headings.len()).map(column => if it.widest in (column, -1) { 1fr } else { auto }),
+    let headings = it.headings.map(column-heading)
+    // Text that follows a number must not crowd it.
+    let indents = it.numeric.enumerate().map(((at, numeric)) => if numeric or at == 0 { 4pt } else { 10pt })
+    layout(room => table(
+      columns: column-widths((headings, ..it.rows), indents, room.width),
       align: it.numeric.map(numeric => if numeric { right } else { left }),
       stroke: (_, row) => (bottom: if row == 0 { 0.8pt + ink } else { 0.4pt + rule }),
-      inset: (x: 4pt, y: 4pt),
-      table.header(..it.headings.map(words => table.cell(strong(words.split("\n").first().split("\u{2028}").join(linebreak())) + text(fill: muted, words.split("\n").slice(1).map(unit => linebreak() + unit).join())))),
+      inset: (column, _) => (left: indents.at(column), rest: 4pt),
+      table.header(..headings),
       ..it.rows.flatten(),
-    )
+    ))
+    if it.caption != "" { block(above: 0.8em, text(size: 8pt, fill: muted, it.caption)) }
+  }),
+  // A line never breaks inside a flag.
+  command: it => block(breakable: false, above: 0.8em, {
     text(size: 8pt, fill: muted, it.caption)
+    linebreak()
+    text(font: ("DejaVu Sans Mono", ..report.fonts), size: 7.5pt, it.text.split(" ").map(box).join(" "))
   }),
 )
 

@@ -1,6 +1,6 @@
 """Traffic assignment, described as a model."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from wardrop.network.columns import Column
 from wardrop.network.model import Model, Settings, setting
@@ -36,17 +36,13 @@ class RouteSettings(Settings):
     )
 
 
+def growth_setting(*, advanced: bool = False) -> Any:
+    text = "The yearly growth of trips, as a fraction: 0.02 is 2%."
+    return setting(0.0, "Growth", text, unit="a year", scope="shared", advanced=advanced, ge=-0.2, le=0.2)
+
+
 class GrowthSettings(RouteSettings):
-    growth: float = setting(
-        0.0,
-        "Growth",
-        "The yearly growth of trips, as a fraction: 0.02 is 2%.",
-        unit="a year",
-        scope="shared",
-        advanced=True,
-        ge=-0.2,
-        le=0.2,
-    )
+    growth: float = growth_setting(advanced=True)
 
 
 class YearSettings(GrowthSettings):

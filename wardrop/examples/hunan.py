@@ -68,7 +68,7 @@ def build_hunan() -> Study:
     sites = pd.DataFrame(sorted(types.items()), columns=["site", "types"])
     text = "The case is that of Zhang, Liu and Wan (2019), in yuan. The map is a sketch made from its distances."
     study = Study.from_tables(
-        StudyInfo(name="Vehicle recovery in Hunan", credit="Zhang, Liu and Wan (2019)"),
+        StudyInfo(name="Vehicle recovery in Hunan", credit="Zhang, Liu and Wan (2019)", cost_unit="yuan"),
         [Finding(status="read", kind="example", text=text)],
         links=pd.DataFrame(),
         sites=sites.assign(

@@ -41,7 +41,12 @@ def build_nguyen_dupuis() -> Study:
         "lengths or units: the ends are Wardrop's choice, and lengths equal free-flow times."
     )
     study = Study.from_tables(
-        StudyInfo(name="Nguyen-Dupuis network", units=Units(minutes=False, kilometres=False), schematic=True),
+        StudyInfo(
+            name="Nguyen-Dupuis network",
+            cost_unit="cost units",
+            units=Units(minutes=False, kilometres=False),
+            schematic=True,
+        ),
         [Finding(status="read", kind="example", text=note)],
         links=gpd.GeoDataFrame(links, geometry=lines),
         nodes=gpd.GeoDataFrame({"node_id": ids}, geometry=shapely.points(points)),

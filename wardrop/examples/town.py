@@ -74,7 +74,7 @@ def _roads(random: np.random.Generator) -> Study:
     links = links.assign(link_id=links.index + 1, length=length, free_flow_time=60 * length / speed, lanes=lanes)
     links = links.assign(capacity=lanes * lane_capacity, alpha=0.5, beta=4, toll=0)
     return Study.from_tables(
-        StudyInfo(name="Alder Ford (invented example)", credit="Invented example data", cost_unit="million"),
+        StudyInfo(name="Alder Ford (invented example)", credit="Invented example data", cost_unit="million EUR"),
         links=gpd.GeoDataFrame(links, geometry=lines, crs=TOWN_CRS),
         nodes=gpd.GeoDataFrame({"node_id": number[joined]}, geometry=shapely.points(points[joined])),
         backdrop=backdrop,

@@ -8,12 +8,12 @@ from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QListView, QListWidget, QListWidgetItem
 
-from wardrop.gui.widgets import without_flags
 from wardrop.network.connectivity import Ints
 from wardrop.network.findings import STATUS_WORDS, Finding, by_importance
 from wardrop.network.study import Study
 from wardrop.reporting.plane import Plane
 from wardrop.reporting.shapes import Shapes
+from wardrop.wording import without_flags
 
 TINTS = {"warning": "#fdf3e1", "dropped": "#fdf3e1", "defaulted": "#eef3f8", "repaired": "#eef3f8", "read": "white"}
 

@@ -13,7 +13,7 @@ from wardrop.gui.findings_list import FindingsList, finding_shapes
 from wardrop.gui.jobs import FILE_WORKER, Job
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.settings_form import SettingsForm
-from wardrop.gui.widgets import button, column, label, panel, row, scrolling, set_notice, without_flags
+from wardrop.gui.widgets import button, column, label, panel, row, scrolling, set_notice
 from wardrop.network.findings import Finding
 from wardrop.network.model import describe
 from wardrop.network.readers.job import ImportPreview
@@ -21,7 +21,7 @@ from wardrop.network.readers.options import NETWORK_ONLY, ROADLESS, SECTIONS, Im
 from wardrop.network.study import Study, StudyInfo
 from wardrop.reporting.scene import Cartographer
 from wardrop.reporting.study_maps import IMPORT_MAP
-from wardrop.wording import sizes
+from wardrop.wording import sizes, without_flags
 
 LABELS = {info.name: info.label for info in describe(ImportOptions)}
 ADDITIONS = [

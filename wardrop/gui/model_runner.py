@@ -11,12 +11,13 @@ from wardrop.errors import InputError
 from wardrop.gui.chart_view import ChartView
 from wardrop.gui.jobs import MODEL_WORKER, Job
 from wardrop.gui.settings_form import SettingsForm
-from wardrop.gui.widgets import Slot, button, column, combo, label, row, set_notice, without_flags
+from wardrop.gui.widgets import Slot, button, column, combo, label, row, set_notice
 from wardrop.gui.workspace import Workspace
 from wardrop.network.model import Model, describe, parse_settings
 from wardrop.network.result import Result
 from wardrop.network.study import Study
 from wardrop.progress import Progress
+from wardrop.wording import without_flags
 
 REDRAW_MS = 600
 

@@ -7,7 +7,8 @@ from PyQt5.QtWidgets import QDialog, QWidget
 
 from wardrop.errors import InputError
 from wardrop.gui.settings_form import SettingsForm
-from wardrop.gui.widgets import Part, button, column, label, row, set_notice, without_flags
+from wardrop.gui.widgets import Part, button, column, label, row, set_notice
+from wardrop.wording import without_flags
 
 
 class SettingsDialog(QDialog):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeAlias
@@ -25,6 +24,8 @@ from PyQt5.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+
+from wardrop.wording import without_flags
 
 if TYPE_CHECKING:
     from wardrop.network.result import Figure
@@ -155,11 +156,6 @@ def tiles(figures: Iterable[Figure]) -> QGridLayout:
         grid.addWidget(tile, *divmod(index, 2))
         grid.setColumnStretch(index % 2, 1)
     return grid
-
-
-def without_flags(text: str) -> str:
-    """Messages name a command's flag in brackets, which means nothing in the window."""
-    return re.sub(r" \(--[^()]*\)", "", text)
 
 
 def show_message(parent: QWidget | None, text: str) -> QMessageBox:

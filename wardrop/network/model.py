@@ -14,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from pydantic_core import PydanticUndefined
 
 from wardrop.errors import InputError
+from wardrop.network.money import with_currency
 from wardrop.network.result import Chart, Result
 from wardrop.network.study import Study
 from wardrop.network.validation import validate
@@ -210,7 +211,7 @@ class Model:
         validate(study, needs_roads=self.needs_roads)
         solver = pkgutil.resolve_name(self.solver)
         monitor.step("Starting")
-        result: Result = solver(study, settings, monitor)
+        result = with_currency(solver(study, settings, monitor), study.info.currency)
         stamp = {
             "model": self.name,
             "settings": settings.model_dump(mode="json"),

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from wardrop.errors import InputError
 from wardrop.network.columns import Column
 from wardrop.network.findings import Finding
+from wardrop.network.money import in_currency, named_currency
 from wardrop.network.result import Chart, Result
 from wardrop.network.schema import SCHEMAS, conform
 from wardrop.wording import listed, number, quoted, rounded
@@ -58,13 +59,17 @@ class StudyInfo(BaseModel, frozen=True):
     basemap: str = ""
     basemap_credit: str = ""
 
+    @property
+    def currency(self) -> str:
+        return named_currency(self.cost_unit)
+
     def fill(self, text: str) -> str:
-        """Put the study's units in place of {time}, {length}, {total_time} and {cost}."""
+        """Put the study's units in place of {time}, {length}, {total_time} and {cost}, and name its currency."""
         units = self.units
         words = {"time": units.time, "length": units.length, "total_time": units.total_time}
         if text != "{cost}":
             words["cost"] = self.cost_unit or "cost units"
-        return text.format(**{"cost": self.cost_unit, **words})
+        return in_currency(text.format(**{"cost": self.cost_unit, **words}), self.currency)
 
     def columns(self, columns: Iterable[Column]) -> list[Column]:
         return [column.model_copy(update={"unit": self.fill(column.unit)}) for column in columns]
@@ -78,6 +83,10 @@ class StudyInfo(BaseModel, frozen=True):
 
     def money(self, amount: float) -> str:
         return f"{number(amount)} {self.cost_unit}".strip()
+
+    def plain(self, amount: float) -> str:
+        """Modelled money that is not counted in the cost unit."""
+        return f"{rounded(amount)} {self.currency}".strip()
 
     def about(self, amount: float) -> str:
         """Money that was modelled, and not given."""

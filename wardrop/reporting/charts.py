@@ -79,6 +79,8 @@ def _points(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
         axes.axline((0, 0), slope=1, color=MUTED, linewidth=0.8, linestyle="--")
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=chart.x.digits == 0, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(PLAIN)
+    if all(series.digits == 0 for series in chart.series):
+        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if chart.log_y:
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())

@@ -102,11 +102,12 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
 
 
 def chosen_results(study: Study, options: ExportOptions) -> list[Result]:
-    """Those named; or all, with decisions before their background, and the latest first."""
+    """Those named; or all, with plans before comparisons and then their background, and the latest first."""
     if options.run:
         return [study.result(name) for name in options.run if name != INPUTS]
     latest_first = list(study.results.values())[::-1]
-    return sorted(latest_first, key=lambda r: r.model in MODELS and not MODELS[r.model].decides)
+    ranks = {name: model.reads_results if model.decides else 2 for name, model in MODELS.items()}
+    return sorted(latest_first, key=lambda result: ranks.get(result.model, 0))
 
 
 def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> list[tuple[MapView, Result | None]]:

@@ -11,6 +11,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from wardrop.reporting.palette import INK, MUTED, RULE
 
@@ -56,7 +57,6 @@ def house_style() -> Iterator[None]:
         "xtick.color": MUTED,
         "ytick.color": MUTED,
         "legend.frameon": False,
-        "pdf.fonttype": 42,
     }
     with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
@@ -65,6 +65,8 @@ def house_style() -> Iterator[None]:
 
 def figure_bytes(figure: Figure, ending: str, dpi: int = 200) -> bytes:
     buffer = BytesIO()
-    with house_style():
+    # Many Chinese, Japanese and Korean fonts are not TrueType, and some viewers refuse them as such.
+    has_cjk = any(max(text.get_text(), default="") >= "\u2e80" for text in figure.findobj(Text))
+    with house_style(), matplotlib.rc_context({"pdf.fonttype": 3 if has_cjk else 42}):
         figure.savefig(buffer, format=ending, dpi=dpi)
     return buffer.getvalue()

@@ -4,6 +4,7 @@ import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from io import BytesIO
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,12 +27,18 @@ PAPERS |= {"Letter": (11.0, 8.5), "Tabloid": (17.0, 11.0)}
 MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
 # Everything is laid out in points; a screen pixel is this many.
 PIXEL = 0.7
-MOST_TILES = 48
+MOST_TILES, TALLEST_PICTURE = 48, 8.0
 LEGEND_WIDTH, LEGEND_LINE, LEGEND_LETTERS = 122, 11.5, 21
 
 
 def map_figure(scene: Scene, inches: tuple[float, float], *, subtitle: str | None = None, notice: str = "") -> Figure:
-    """With a `subtitle` the map is a page of its own; without, it is a picture for a report."""
+    """With a `subtitle` the map is a page of its own; without, it is a picture for a report.
+
+    A picture grows to hold a long legend. On a page, the legend shrinks.
+    """
+    legend, legend_height = _legend_lines(scene)
+    if subtitle is None:
+        inches = inches[0], min(max(inches[1], legend_height / 72), TALLEST_PICTURE)
     with house_style():
         figure = Figure(inches, dpi=72)
         width, height = 72 * inches[0], 72 * inches[1]
@@ -44,7 +51,7 @@ def map_figure(scene: Scene, inches: tuple[float, float], *, subtitle: str | Non
         wide, high = width - 2 * margin - LEGEND_WIDTH, height - margin - top
         _draw_map(_axes(figure, margin, margin, wide, high), scene, wide, high)
         page.add_patch(Rectangle((margin, margin), wide, high, facecolor=PAPER, edgecolor=RULE, linewidth=1))
-        _draw_legend(page, scene, margin + wide + 10, height - top - 8)
+        _draw_legend(page, legend, margin + wide + 10, height - top, min(high / max(legend_height, 1), 1))
     return figure
 
 
@@ -77,10 +84,11 @@ def _draw_map(axes: Axes, scene: Scene, wide: float, high: float) -> None:
         (at[0], at[1], text.get_window_extent().width + 4, text.get_window_extent().height + 4)
         for (at, _), text in zip(labels, texts, strict=True)
     ]
-    furniture = [(0, 0, wide, 14), (0, 0, wide / 4 + 10, 28), (wide - 28, high - 42, wide, high)]
+    bar = scene.plane.scale_bar((south + north) / 2, wide / 4 / scale)
+    furniture = [(0, 0, wide, 14), *[(0, 0, wide / 4 + 10, 28), (wide - 28, high - 42, wide, high)] * bool(bar)]
     for text, place in zip(texts, place_labels(boxes, wide, high, furniture), strict=True):
         text.set(position=place or (0, 0), visible=place is not None)
-    if bar := scene.plane.scale_bar((south + north) / 2, wide / 4 / scale):
+    if bar:
         end = 10 + bar[0] * scale
         axes.plot([10, 10, end, end], [14, 10, 10, 14], color=INK, linewidth=1, zorder=top)
         axes.text((10 + end) / 2, 14, bar[1], size=7.5, ha="center", zorder=top)
@@ -147,22 +155,34 @@ def _area_style(pen: Pen) -> dict:
     return {"facecolor": (pen.color, pen.fill), "edgecolor": pen.color, "linewidth": 0.5}
 
 
-def _draw_legend(page: Axes, scene: Scene, x: float, y: float) -> None:
-    def write(text: str, left: float, letters: int, **style: str) -> float:
-        wrapped = textwrap.fill(text, letters)
-        page.text(left, y + 4, wrapped, size=7.5, va="top", **style)  # type: ignore[arg-type]
-        return LEGEND_LINE + 9 * wrapped.count("\n")
+class LegendLine(NamedTuple):
+    """A heading has no entry. `depth` is how far below the legend's top its middle is."""
 
+    text: str
+    entry: LegendEntry | None
+    depth: float
+
+
+def _legend_lines(scene: Scene) -> tuple[list[LegendLine], float]:
+    """With the height that they need."""
+    lines, depth = [], 8.0
     for drawing in reversed(scene.drawings):
-        for title, entries in drawing.legend() if drawing.layer.visible else []:
-            if len(entries) > 1:
-                y -= write(title, x, LEGEND_LETTERS + 1, weight="bold")
-            for entry in entries:
-                spare = max(entry.pen.width * PIXEL - LEGEND_LINE + 2, 0) / 2 if entry.symbol != "area" else 0
-                y -= spare
-                _draw_sample(page, entry, x, y)
-                y -= spare + write(entry.label, x + 24, LEGEND_LETTERS)
-            y -= 6
+        for title, entries in drawing.printed_legend() if drawing.layer.visible else []:
+            for entry in [*[None] * bool(title), *entries]:
+                text = textwrap.fill(entry.label if entry else title, LEGEND_LETTERS + (entry is None))
+                spare = max(entry.pen.width * PIXEL - LEGEND_LINE + 2, 0) / 2 if entry and entry.symbol != "area" else 0
+                lines.append(LegendLine(text, entry, depth + spare))
+                depth += 2 * spare + LEGEND_LINE + 9 * text.count("\n")
+            depth += 6
+    return lines, depth - 10
+
+
+def _draw_legend(page: Axes, lines: list[LegendLine], x: float, top: float, shrink: float) -> None:
+    for text, entry, depth in lines:
+        y, weight = top - depth * shrink, "normal" if entry else "bold"
+        page.text(x + 24 * bool(entry), y + 4 * shrink, text, size=7.5 * shrink, va="top", weight=weight)
+        if entry:
+            _draw_sample(page, entry, x, y)
 
 
 def _draw_sample(page: Axes, entry: LegendEntry, x: float, y: float) -> None:

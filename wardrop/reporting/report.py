@@ -22,7 +22,7 @@ from wardrop.reporting.run_settings import reported_settings, settings_rows
 from wardrop.reporting.scene import Cartographer
 from wardrop.reporting.study_maps import NETWORK_MAP, PROJECTS_MAP
 from wardrop.version import VERSION
-from wardrop.wording import counted, number
+from wardrop.wording import number, sizes, without_flags
 
 MAP_INCHES = (6.93, 4.3)
 # In letters. Wider headings would squeeze the column of names.
@@ -67,9 +67,10 @@ class Report:
             tiles = [{"label": f.label, "value": f.number, "unit": f.unit} for f in result.figures]
             self._add("figures", figures=tiles)
         for sentence in result.summary:
-            self._add("paragraph", text=sentence)
+            # A warning stays on the page of what it warns about.
+            self._add("paragraph", text=sentence, sticky=bool(result.warnings))
         for warning in result.warnings:
-            self._add("warning", text=warning)
+            self._add("warning", text=without_flags(warning))
 
     def _section(self, result: Result) -> None:
         self._answer(result, level=1)
@@ -87,8 +88,8 @@ class Report:
     def _annex(self, results: Sequence[Result]) -> None:
         study, counts = self.study, self.study.counts()
         self._add("heading", level=1, text="Annex: data and method")
-        sizes = ", ".join(counted(round(counts[name]), name[:-1]) for name in counts if counts[name])
-        self._add("note", text=f"The study has {sizes}. Coordinate system: {_crs_name(study)}.")
+        if held := sizes({name: round(count) for name, count in counts.items() if count}):
+            self._add("note", text=f"The study has {held}. Coordinate system: {_crs_name(study)}.")
         if not results and len(study.links):
             self._map(PROJECTS_MAP if len(study.projects) else NETWORK_MAP, None)
         for view in stored_view(study, None):
@@ -97,8 +98,9 @@ class Report:
             rows = [[STATUS_WORDS[finding.status], finding.text] for finding in by_importance(study.findings)]
             self._table("Data as imported, and defaults", ["Kind", "Finding"], rows, [False, False])
         for result in results:
-            self._add("heading", level=2, text=f"{result.heading}: assumptions")
-            self._add("bullets", items=result.assumptions)
+            if result.assumptions:
+                self._add("heading", level=2, text=f"{result.heading}: assumptions")
+                self._add("bullets", items=result.assumptions)
             self._settings(result)
             for chart in result.charts:
                 if chart.in_annex:
@@ -117,11 +119,12 @@ class Report:
         command = shlex.join(["wardrop", result.model, "STUDY", *words])
         when = result.created[:16].replace("T", " at ")
         seconds = f" in {number(result['seconds'], 2)} s" if "seconds" in result.values else ""
-        caption = f"Run on {when}{seconds}. To repeat it, with other settings at their defaults: {command}"
+        caption = f"Run on {when}{seconds}. To repeat it, with other settings at their defaults:"
         cells = [[name, f"{value} {unit}".strip()] for name, value, unit in rows]
         half = (len(cells) + 1) // 2
         pairs = [[*left, *right] for left, right in zip_longest(cells[:half], cells[half:], fillvalue=["", ""])]
-        self._table(f"{result.heading}: settings", ["Setting", "Value"] * 2, pairs, [False] * 4, caption)
+        self._table(f"{result.heading}: settings", ["Setting", "Value"] * 2, pairs, [False] * 4)
+        self._add("command", caption=caption, text=command)
 
     def _map(self, view: MapView, result: Result | None) -> None:
         self.monitor.step(f"Drawing {view.title}")
@@ -151,13 +154,11 @@ class Report:
     def _table(
         self, title: str, headings: list[str], rows: list[list[str]], numeric: list[bool], caption: str = ""
     ) -> None:
-        widest = max(range(len(headings)), key=lambda at: max((len(row[at]) for row in rows), default=0))
-        widest = -1 if all(numeric) else widest
         # A very long word may break anywhere, or it would run over its neighbours.
         rows = [[re.sub(r"(\S{22})(?=\S{4})", "\\1\u200b", cell) for cell in row] for row in rows]
         if sum(len(heading.partition("\n")[0]) + 3 for heading in headings) > WIDEST_HEADINGS:
             headings = [_in_two_lines(heading) for heading in headings]
-        self._add("table", title=title, headings=headings, rows=rows, numeric=numeric, widest=widest, caption=caption)
+        self._add("table", title=title, headings=headings, rows=rows, numeric=numeric, caption=caption)
 
 
 def is_decision(result: Result) -> bool:

@@ -122,6 +122,14 @@ class Drawing:
             groups.append((self.table.column(layer.width_by).heading, sizes))
         return groups
 
+    def printed_legend(self) -> list[tuple[str, list[LegendEntry]]]:
+        """A layer with only one class needs no heading."""
+        return [
+            (title if len(entries) > 1 or len(self.layer.classes) > 1 else "", entries)
+            for title, entries in self.legend()
+            if entries
+        ]
+
     def arrows(self, points: Points) -> Points:
         """A triangle's corners halfway along each line that has room. `points` are the lines', in pixels."""
         lines, found = self.shapes.lines, []

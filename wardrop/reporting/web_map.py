@@ -142,7 +142,7 @@ class _Content:
                 "labels": [
                     (self._places(anchor[None])[0].tolist(), text) for anchor, text in drawing.labels(scene.bounds)
                 ],
-                "legend": [(title, list(map(asdict, entries))) for title, entries in drawing.legend()],
+                "legend": [(title, list(map(asdict, entries))) for title, entries in drawing.printed_legend()],
             }
         return list(self.layers).index(key)
 

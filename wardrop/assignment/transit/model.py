@@ -157,7 +157,7 @@ SETTLING = Chart(
     table="convergence",
     x=Column(name="iteration", label="Iteration", digits=0),
     series=[Column(name="unsettled", label="Share who would change mode"), Column(name="gap", label="Crowding gap")],
-    y_label="Share",
+    y_label="Share not yet settled",
     log_y=True,
     in_annex=True,
 )

@@ -36,7 +36,7 @@ LINE_COLUMNS = [
     Column(name="headway", label="Headway", unit="min", digits=1),
     Column(name="buses", label="Buses", digits=0),
     BOARDINGS,
-    Column(name="passenger_km", label="Passenger-km", digits=0),
+    Column(name="passenger_km", label="Passenger-km", unit="an hour", digits=0),
     LOAD.model_copy(update={"label": "Peak load"}),
     LOAD_FACTOR,
     GRADE,

@@ -19,13 +19,13 @@ from wardrop.gui.widgets import (
     row,
     set_notice,
     tiles,
-    without_flags,
 )
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.result import MapView, Result
 from wardrop.optimization.roads.appraisal.model import APPRAISE, plan_shown
 from wardrop.reporting.link_styles import STYLED, stored_view
 from wardrop.reporting.study_maps import NETWORK_MAP
+from wardrop.wording import without_flags
 
 
 class ResultsStep(Step):

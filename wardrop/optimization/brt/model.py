@@ -4,6 +4,7 @@ from typing import Literal, Self, get_args
 
 from pydantic import model_validator
 
+from wardrop.assignment.model import growth_setting
 from wardrop.assignment.transit.model import TRANSIT_TABLES, TravelSettings
 from wardrop.network.columns import Column
 from wardrop.network.model import REQUIRED, Model, setting
@@ -35,15 +36,7 @@ class BrtSettings(TravelSettings):
     evaluation_years: int = setting(
         7, "Evaluation years", "Schedules are judged over this many years.", unit="years", ge=1, le=40
     )
-    growth: float = setting(
-        0.0,
-        "Growth",
-        "The yearly growth of trips, as a fraction: 0.02 is 2%.",
-        unit="a year",
-        scope="shared",
-        ge=-0.2,
-        le=0.2,
-    )
+    growth: float = growth_setting()
     time_limit: float = time_limit_setting(
         "the best schedule so far. The clock starts once the reference set is solved", 900
     )

@@ -88,7 +88,7 @@ def concession_result(
             "shortfall": 0.0 if len(front) else float(lead["shortfall"]),
         },
         figures=[
-            Figure(label=f"{lead['deal']}: toll", value=lead["toll"], unit=f"a vehicle-km, for {lead['term']} years"),
+            Figure(label=f"{lead['deal']}: toll", value=lead["toll"], unit=f"money a vehicle-km, {lead['term']} years"),
             Figure(label="Public cost", value=lead["public_cost"], unit=info.fill("{cost}")),
             Figure(label="Benefit share", value=lead["benefit_percent"], unit="% handed over", digits=1),
             Figure(label="Value for money", value=lead["vfm"], unit=info.fill("{cost}"))

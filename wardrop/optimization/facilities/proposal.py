@@ -102,9 +102,11 @@ def run_sites(study: Study, settings: SiteSettings, monitor: Monitor) -> Result:
         title="Land and proposed sites",
         summary=[
             f"{counted(len(new), 'site')} proposed: "
-            f"{listed(f'{number(count)} for {kind}' for kind, count in counts.items())}.",
+            f"{listed(f'{number(count)} for {kind}' for kind, count in counts.items())}."
+            + " A site may suit several."
+            * (sum(counts.values()) > len(new)),
             f"Of {number(land.area.area / 1e6, 1)} km², the buffers leave "
-            f"{listed(f'{number(area, 2)} for {kind}' for kind, area in km2.items())}.",
+            f"{listed(f'{number(area, 2)} km² for {kind}' for kind, area in km2.items())}.",
         ],
         values={"added": list(new["site"]), "available_km2": km2, "sites": len(sites)},
         figures=[Figure(label=f"Land for {kind}", value=area, unit="km²", digits=2) for kind, area in km2.items()],

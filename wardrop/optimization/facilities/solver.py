@@ -66,7 +66,10 @@ class Solver:
             raise InputError(why_infeasible(self.chain, self.monitor)) from None
         if solution.x is None:
             raise Stopped("Stopped before any plan was found. Nothing was changed.")
-        return solution._replace(bound=max(solution.bound, bound))
+        solution = solution._replace(bound=max(solution.bound, bound))
+        with self._lock:
+            self.history.append((self.deadline.elapsed, 100 * solution.gap))
+        return solution
 
     def break_ties(
         self, solution: Solution, held: Sequence[str], steps: Sequence[Mapping[str, float]], until: float = 1.0
@@ -76,7 +79,9 @@ class Solver:
         In a large model the sites stay as they are, and so do the trips that a held objective counts.
         """
         assert solution.x is not None
-        x, names, effort = solution.x, list(held), self._effort("Breaking ties", until)
+        x, names = solution.x, list(held)
+        # Its gaps say nothing about the plan's own.
+        effort = replace(self._effort("Breaking ties", until), on_gap=lambda _: None)
         effort = (
             replace(effort, gap=self.gap / 4, most_nodes=1, options=QUICK)
             if self.is_large

@@ -92,9 +92,8 @@ def biogas_result(
             "which is "
             f"{percent(entry['gas'] / demand)} of the demand, and {number(max(offered - taken, 0), 0)} t stay on the "
             "farms.",
-            f"That costs {rounded(entry['cost'])} a year{carbon}. It emits {rounded(entry['emissions'])} t of CO2, "
-            "and captures "
-            f"methane worth {rounded(entry['offset'])} t."
+            f"That costs {ground.study.info.plain(entry['cost'])} a year{carbon}. It emits "
+            f"{rounded(entry['emissions'])} t of CO2, and captures methane worth {rounded(entry['offset'])} t."
             + f" Allowances for {rounded(abs(traded))} t are {'bought' if traded > 0 else 'sold'}."
             * (settings.policy == "trading"),
             certainty(
@@ -104,7 +103,7 @@ def biogas_result(
         values=entry | {"facilities": drawings.facility_list(), "sweep": entries, "seconds": solver.deadline.elapsed},
         figures=[
             Figure(label="Plants", value=entry["plants"]),
-            Figure(label="Cost", value=entry["cost"], unit="a year"),
+            Figure(label="Cost", value=entry["cost"], unit="money a year"),
             Figure(label="Gas", value=entry["gas"], unit="m³ a year"),
             Figure(label="Emissions", value=entry["emissions"], unit="t CO2 a year"),
         ],

@@ -61,21 +61,21 @@ def run_recovery(study: Study, settings: RecoverySettings, monitor: Monitor) -> 
             f"{rounded(chain.supplies['amount'].sum())} t of vehicles"
             + f" over {periods} periods." * (periods > 1)
             + "." * (periods == 1),
-            f"Its likely cost is {rounded(entry['likely_cost'])}, after sales, and may be from "
+            f"Its likely cost is {study.info.plain(entry['likely_cost'])}, after sales, and may be from "
             f"{rounded(entry['corners'][0])} to "
             f"{rounded(entry['corners'][3])}.",
             f"The {other.lower()} plan opens {facilities_in_words(plans[other], nouns)}. The compromise costs "
-            f"{rounded(extra)}"
+            f"{study.info.plain(extra)}"
             + f" ({percent(extra / (cheapest or 1))})" * bool(cheapest)
             + " more than the cheapest.",
             certainty(plan.gap, "a higher overall satisfaction" if main == "Compromise" else "a lower likely cost"),
         ],
         values=entry | entries | {"seconds": solver.deadline.elapsed},
         figures=[
-            Figure(label="Compromise: likely cost", value=entries["compromise"]["likely_cost"]),
-            Figure(label="Cheapest: likely cost", value=entries["cheapest"]["likely_cost"]),
-            Figure(label="Compromise: highest cost", value=entries["compromise"]["corners"][3]),
-            Figure(label="Cheapest: highest cost", value=entries["cheapest"]["corners"][3]),
+            Figure(label="Compromise: likely cost", value=entries["compromise"]["likely_cost"], unit="money"),
+            Figure(label="Cheapest: likely cost", value=entries["cheapest"]["likely_cost"], unit="money"),
+            Figure(label="Compromise: highest cost", value=entries["compromise"]["corners"][3], unit="money"),
+            Figure(label="Cheapest: highest cost", value=entries["cheapest"]["corners"][3], unit="money"),
         ],
         tables={"comparison": _comparison(plans, entries), **drawings.tables(), **search},
         maps=drawings.maps("Vehicle recovery"),
@@ -131,6 +131,9 @@ def _comparison(plans: dict[str, Plan], entries: dict[str, dict[str, Any]]) -> T
         }
         side |= {"Z1": entry["z1"], "Z2 (more is better)": entry["z2"], "Z3 (less is better)": entry["z3"]}
         sides[name.lower()] = side | {"Overall satisfaction λ (%)": 100 * entry["satisfaction"]}
-    columns = [text_column("item", "Item"), *(Column(name=name.lower(), label=name, digits=0) for name in plans)]
+    columns = [
+        text_column("item", "Item"),
+        *(Column(name=name.lower(), label=name, unit="money", digits=0) for name in plans),
+    ]
     data = pd.DataFrame(sides).rename_axis("item").reset_index()
     return Table(title="The two plans side by side", columns=columns, data=data, report_rows=len(data))

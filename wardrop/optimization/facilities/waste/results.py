@@ -89,7 +89,7 @@ def waste_result(solved: Solved, settings: WasteSettings) -> Result:
     summary.append(certainty(plan.gap, MEASURES[aim[0]] if len(aim) == 1 else "a higher least satisfaction"))
     figures = [
         Figure(label="Facilities", value=len(plan.facilities())),
-        Figure(label="Cost", value=_money(values["cost"])),
+        Figure(label="Cost", value=_money(values["cost"]), unit="money"),
     ]
     figures += [
         Figure(label=VALUES[name].label, value=values[name], unit=VALUES[name].unit)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from wardrop.assignment.model import growth_setting
 from wardrop.network.model import Model, setting
 from wardrop.network.result import Result
 from wardrop.network.study import Study
@@ -30,15 +31,7 @@ class AppraisalSettings(PlanSettings):
         le=100_000,
     )
     discount_rate: float = discount_setting()
-    growth: float = setting(
-        0.0,
-        "Growth",
-        "The yearly growth of trips, as a fraction: 0.02 is 2%.",
-        unit="a year",
-        scope="shared",
-        ge=-0.2,
-        le=0.2,
-    )
+    growth: float = growth_setting()
     cost_scale: float | None = cost_scale_setting()
     year: int = setting(
         2,
