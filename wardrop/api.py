@@ -6,10 +6,10 @@ from typing import Any
 
 from wardrop.editing import EditOptions, checked_run_name, edit_study
 from wardrop.errors import InputError
-from wardrop.network.model import parse_settings
+from wardrop.network.model import SHARED, parse_settings
 from wardrop.network.readers.options import ImportOptions
 from wardrop.network.result import Result
-from wardrop.network.study import Study
+from wardrop.network.study import STYLES, Study
 from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
 from wardrop.reporting.export import ExportOptions, export_study
@@ -37,12 +37,16 @@ def run(study: Study, model: str, *, name: str = "", monitor: Monitor | None = N
     if model not in MODELS:
         raise InputError(f"There is no model {quoted(model)}. Choose from {listed(MODELS, 30)}.")
     name = checked_run_name(name)
-    return MODELS[model].run(study, settings, monitor).model_copy(update={"name": name})
+    result = MODELS[model].run(study, settings, monitor)
+    unknown = [group for group in study.settings if group not in (*MODELS, SHARED, STYLES)]
+    unknown += [key for key in study.settings.get(model, {}) if key not in MODELS[model].settings.model_fields]
+    warnings = [f"The study's settings name {listed(map(quoted, unknown))}, which Wardrop does not know, and ignores."]
+    return result.model_copy(update={"name": name, "warnings": result.warnings + warnings * bool(unknown)})
 
 
 def edit(study: Study, **options: Any) -> Study:
     """The study with links, values, details or runs changed. The options are the flags of `wardrop edit`."""
-    return edit_study(study, parse_settings(EditOptions, options))
+    return edit_study(study, parse_settings(EditOptions, options))[0]
 
 
 def export(study: Study, path: str | os.PathLike[str], *, monitor: Monitor | None = None, **options: Any) -> list[Path]:

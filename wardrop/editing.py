@@ -7,6 +7,7 @@ from wardrop.network import link_edits
 from wardrop.network.basemap_address import basemap_and_credit
 from wardrop.network.columns import Column
 from wardrop.network.model import Settings, setting
+from wardrop.network.project_edits import remove_project
 from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import INPUTS, Study
 from wardrop.network.table_edits import editable_columns, with_cells
@@ -35,6 +36,7 @@ class StudyDetails(Settings):
 
 
 class EditOptions(StudyDetails):
+    delete_project: tuple[str, ...] = setting((), "Delete projects", "Delete the project of this name.", blank="none")
     add_link: tuple[str, ...] = setting((), "Add links", "A road between two nodes, as FROM,TO.", blank="none")
     one_way: bool = setting(False, "One way", "New roads get only the direction from FROM to TO.")
     split_link: tuple[str, ...] = setting(
@@ -44,7 +46,9 @@ class EditOptions(StudyDetails):
     delete_link: tuple[str, ...] = setting(
         (), "Delete links", "Delete this link, which is one direction.", blank="none"
     )
-    values: dict[str, str] = setting({}, "Values", "Give a column a value: COLUMN=VALUE.")
+    values: dict[str, str] = setting(
+        {}, "Values", "Give a column a value: COLUMN=VALUE. A project's cost is that of all its rows together."
+    )
     table: str = setting("links", "Table", "The table whose values are set.")
     where: str | None = setting(
         None, "Where", 'The rows to set, as in "lanes = 1 and capacity > 900".', blank="all rows"
@@ -56,9 +60,15 @@ class EditOptions(StudyDetails):
     delete_run: tuple[str, ...] = setting((), "Delete runs", "Delete the run of this name.", blank="none")
 
 
-def edit_study(study: Study, options: EditOptions) -> Study:
-    """In the order in which the options are declared."""
-    study = with_details(study, options)
+def edit_study(study: Study, options: EditOptions) -> tuple[Study, int]:
+    """In the order in which the options are declared. Also returns how many rows were given values."""
+    study, rows = with_details(study, options), []
+    for project in options.delete_project:
+        if project not in (known := study.candidates("projects")):
+            raise InputError(
+                f"There is no project {quoted(project)}. The study has {listed(map(quoted, known), 20) or 'none'}."
+            )
+        study = remove_project(study, project)
     for ends in options.add_link:
         if ends.count(",") != 1:
             raise InputError(f"A new link (--add-link) is {quoted(ends)}. Write it as FROM,TO.")
@@ -70,7 +80,8 @@ def edit_study(study: Study, options: EditOptions) -> Study:
     if options.delete_link:
         study = link_edits.delete_links(study, options.delete_link)
     if options.values:
-        study = _with_values(study, options)
+        rows = _chosen_rows(study, options)
+        study = _with_values(study, options, rows)
     elif options.where:
         raise InputError("Rows are chosen (--where), but no value is given for them (--set).")
     for layer in options.remove_reference:
@@ -79,7 +90,7 @@ def edit_study(study: Study, options: EditOptions) -> Study:
         study = study.with_run_renamed(key, checked_run_name(name))
     for key in options.delete_run:
         study = study.without_result(study.result(key).key)
-    return study
+    return study, len(rows)
 
 
 def with_details(study: Study, details: StudyDetails) -> Study:
@@ -112,7 +123,7 @@ def checked_run_name(name: str) -> str:
     return name.strip()
 
 
-def _with_values(study: Study, options: EditOptions) -> Study:
+def _chosen_rows(study: Study, options: EditOptions) -> list[int]:
     name = options.table
     if name not in SCHEMAS:
         raise InputError(f"There is no table {quoted(name)} (--table). Choose from {listed(SCHEMAS, 30)}.")
@@ -128,6 +139,15 @@ def _with_values(study: Study, options: EditOptions) -> Study:
         )
     if not passes.any():
         raise InputError(f"No row of the {name} table passes {quoted(options.where or '')}, so nothing was changed.")
-    return with_cells(
-        study, name, [(row, *pair) for row in np.flatnonzero(passes).tolist() for pair in options.values.items()]
-    )
+    return np.flatnonzero(passes).tolist()
+
+
+def _with_values(study: Study, options: EditOptions, rows: list[int]) -> Study:
+    cells = [(row, *pair) for row in rows for pair in options.values.items()]
+    if options.table == "projects" and options.values.get("cost", "").strip():
+        # The costs of a project's rows add up, so only the first takes it.
+        names = study.projects["project"]
+        whole = names[names.isin(names[rows])]
+        cells = [cell for cell in cells if cell[1] != "cost"]
+        cells += [(row, "cost", "0" if later else options.values["cost"]) for row, later in whole.duplicated().items()]
+    return with_cells(study, options.table, cells)

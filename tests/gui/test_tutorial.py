@@ -79,7 +79,7 @@ def test_the_tutorial_can_be_followed_word_for_word(planner, tmp_path):
     planner.tool("fit")
     today = planner.study.results["Today"].table("links").set_index("link_id")["flow"]
     users = view().results.result
-    assert users["trips"] == pytest.approx(today[users["links"]].sum(), rel=0.005)
+    assert users["trips"] == pytest.approx(today[users["link_ids"]].sum(), rel=0.005)
     reader.finish_section("tutorial-users")
 
     planner.go_to("Projects")

@@ -1,3 +1,4 @@
+import datetime
 import json
 import lzma
 import os
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyogrio
 import pytest
 import shapely
@@ -17,6 +19,7 @@ import shapely
 import wardrop
 from tests.network.test_study_file import assert_same
 from tests.networks import random_study
+from wardrop import api
 from wardrop.optimization.registry import MODELS
 
 STUDIES = Path(__file__).parents[1] / "studies"
@@ -187,3 +190,48 @@ def test_a_study_of_format_1_with_every_kind_of_result_opens_whole(tmp_path):
     assert wardrop.export(study, tmp_path / "maps.html")[0].stat().st_size > 1e6
     wardrop.save_study(study, tmp_path / "old.gpkg")
     assert_same(study, wardrop.open_study(tmp_path / "old.gpkg"))
+
+
+def test_a_users_fields_keep_their_types_through_an_edit_and_a_save(old_and_new, tmp_path):
+    path, study = tmp_path / "new.gpkg", old_and_new[1]
+    first, gaps = study.links["link_id"][0], [None] * (len(study.links) - 1)
+    own = {"osm": pd.array([2**53 + 1, *gaps], "Int64"), "lit": pd.array([True, *gaps], "boolean")}
+    own |= {"seen": [datetime.date(2020, 1, 2), *gaps], "photo": [b"\x00\xff", *gaps], "_uid": 7}
+    links = study.links.assign(**own).set_geometry(shapely.multilinestrings(study.links.geometry.to_numpy()[:, None]))
+    wardrop.save_study(study.with_table("links", links.set_crs(study.crs)), path)
+    study = wardrop.edit(wardrop.open_study(path), values={"lit": "no"}, where="lit = yes", split_link=first)
+    with pytest.raises(wardrop.InputError, match='"seen" cannot be set'):
+        wardrop.edit(study, values={"seen": "2021-01-01"})
+    wardrop.save_study(study, path)
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("SELECT osm, lit, seen FROM links").fetchone() == (2**53 + 1, 0, "2020-01-02")
+    sheet = pd.read_excel(*wardrop.export(study, tmp_path / "links.xlsx", run="inputs", table="links"))
+    assert (sheet["photo"][0], sheet["_uid"][0]) == ("00ff", 7)
+
+
+def test_a_study_whose_trips_were_deleted_in_a_gis_opens_and_says_so(old_and_new, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "new.gpkg")) as database, database:
+        database.execute("DROP TABLE demand")
+    study = wardrop.open_study(tmp_path / "new.gpkg")
+    assert (len(study.demand), study.changed_inputs(study.results["assign"])) == (0, ["demand"])
+    assert '"demand" was deleted' in study.findings[-1].text
+
+
+def test_an_edit_made_in_a_gis_during_a_command_is_kept(old_and_new, tmp_path, command, monkeypatch):
+    def run_and_edit(*arguments, **settings):
+        with closing(sqlite3.connect(tmp_path / "new.gpkg")) as database, database:
+            database.execute("UPDATE demand SET trips = 123")
+        return wardrop_run(*arguments, **settings)
+
+    wardrop_run = api.run
+    monkeypatch.setattr(api, "run", run_and_edit)
+    assert "Out of date: the demand changed" in command("assign", "new.gpkg")["warnings"][-1]
+    assert set(wardrop.open_study(tmp_path / "new.gpkg").demand["trips"]) == {123}
+
+
+def test_no_output_erases_runs_or_a_users_layers(old_and_new, tmp_path, command):
+    assert "new.replaced.gpkg" in command("example", "evacuation", "-o", "new.gpkg")["warnings"][-1]
+    assert_same(old_and_new[1], wardrop.open_study(tmp_path / "new.replaced.gpkg"))
+    gpd.read_file(tmp_path / "old.gpkg", layer="schools").to_file(tmp_path / "mine.gpkg", layer="schools")
+    assert '"schools"' in command("export", "old.gpkg", "-o", "mine.gpkg", fails=True)
+    assert [command("export", "old.gpkg", "-o", "out.gpkg")["files"] for _ in range(2)] == [["out.gpkg"]] * 2

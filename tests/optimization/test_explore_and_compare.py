@@ -1,11 +1,13 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wardrop
 from tests.networks import flows, link_costs, make_study, random_study
+from wardrop.reporting.report import Report
 
 BYPASS = {
     "project": "Bypass",
@@ -100,3 +102,34 @@ def test_a_run_before_an_edit_compares_with_one_after_it(fork):
     assert result["indicators"][0]["change"] == pytest.approx(10 / 60, rel=1e-3)
     assert "The study's links changed between the two runs." in result.summary
     assert not np.any(result.table("changes")["change"])
+
+
+def test_a_comparison_knows_what_an_appraisal_builds_its_year_and_when_it_is_out_of_date(fork):
+    study = fork.with_result(wardrop.run(fork, "design", budget=1))
+    study = study.with_result(wardrop.run(study, "appraise", year=3, growth=0.1))
+    result = wardrop.run(study, "compare")
+    assert "Both choose the same." in result.summary
+    assert "years 0 and 3" in result.warnings[0]
+    assert (result.settings["before"], study.changed_inputs(result)) == ("design", [])
+    assert wardrop.edit(study, values={"capacity": 70}).changed_inputs(result) == ["links"]
+
+
+def test_the_command_in_a_report_repeats_its_run_whatever_was_run_since(command, fork, tmp_path):
+    wardrop.save_study(fork, tmp_path / "STUDY.gpkg")
+    today = command("assign", "STUDY.gpkg", "--name", "Today", "--toll-weight", 2)
+    later = command("assign", "STUDY.gpkg", "--name", "Later", "--year", 10, "--growth", 0.1)
+    study = wardrop.open_study(tmp_path / "STUDY.gpkg")
+    blocks = Report(study, [study.results["Today"]], wardrop.Monitor()).blocks
+    (words,) = (block["text"].replace("STUDY", "STUDY.gpkg").split() for block in blocks if block["kind"] == "command")
+    assert command(*words[1:])["objective"] == today["objective"] < later["objective"]
+    assert command("assign", "STUDY.gpkg")["objective"] == later["objective"]
+    command("export", "STUDY.gpkg", "-o", "both.xlsx", "--run", "Today", "--run", "Later", "--table", "links")
+    sheets = pd.read_excel(tmp_path / "both.xlsx", sheet_name=None)
+    assert sheets["run2_links"]["flow"].sum() == pytest.approx(1.1**10 * sheets["run1_links"]["flow"].sum())
+
+
+def test_settings_may_be_numpys_numbers_and_a_misspelt_one_is_reported(fork, tmp_path):
+    study = fork.with_settings("assign", {"year": np.int64(1), "yeer": 2})
+    wardrop.save_study(study, tmp_path / "s.gpkg")
+    assert '"yeer"' in wardrop.run(study, "assign").warnings[-1]
+    assert wardrop.run(fork, "select-link", link=np.array([5]))["trips"] == 60

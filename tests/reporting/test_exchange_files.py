@@ -25,8 +25,10 @@ def test_skims_and_trips_go_to_omx_by_zone(tmp_path):
 
 
 def test_a_network_comes_back_from_gmns_with_the_same_traffic(town, tmp_path):
+    town = wardrop.edit(town, table="zones", values={"through_traffic": "yes"}, where="zone_id < 9")
     wardrop.export(town, tmp_path / "town.gmns")
     again = wardrop.import_study(tmp_path / "town.gmns")
+    assert again.zones["through_traffic"].sum() == 8
     assert again.crs.equals(town.crs)
     assert again.links.hausdorff_distance(town.links).max() < 1e-6
     before, after = (wardrop.run(study, "assign", gap=1e-9, skims=False) for study in (town, again))

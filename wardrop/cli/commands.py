@@ -1,5 +1,6 @@
 """The commands. Each model gets one, made from its description."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -8,21 +9,24 @@ import click
 from wardrop import api
 from wardrop.cli.console import answer, progress_monitor
 from wardrop.cli.flags import given, options_for
-from wardrop.editing import EditOptions
+from wardrop.editing import EditOptions, edit_study
 from wardrop.examples.catalogue import EXAMPLES, example_study
 from wardrop.files import atomic_write
 from wardrop.network.findings import STATUS_WORDS
-from wardrop.network.model import Model
+from wardrop.network.model import Model, parse_settings
 from wardrop.network.readers.options import ImportOptions
 from wardrop.network.road_classes import default_road_classes
 from wardrop.network.study import Study
-from wardrop.network.study_file import check_target, open_study, save_study
+from wardrop.network.study_file import check_target, file_mark, open_study, run_count, save_study
 from wardrop.optimization.registry import MODELS
 from wardrop.reporting.export import ENDINGS, ExportOptions, chosen_results
-from wardrop.wording import listed, quoted, sizes
+from wardrop.wording import counted, listed, quoted, sizes
 
 FILE = click.Path(path_type=Path, readable=False)
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object instead of text.")
+FROM_DEFAULTS = click.Option(
+    ["--from-defaults"], is_flag=True, help="Ignore the study's stored settings, and leave them as they are."
+)
 STUDY = click.Argument(["path"], metavar="STUDY", type=FILE)
 
 
@@ -60,7 +64,7 @@ def import_files(network: str | None, output: Path, as_json: bool, **options: An
     check_target(output)
     with progress_monitor() as monitor:
         study = api.import_study(network, monitor=monitor, **given(options))
-    _save_new(study, output, as_json)
+    _save_new(study, output, as_json, continues=bool(network) and Path(str(network)).resolve() == output.resolve())
 
 
 @click.command("road-classes", params=[_output("FILE", "The CSV file to write."), JSON])
@@ -75,12 +79,13 @@ def road_classes(output: Path, as_json: bool) -> None:
 def edit(path: Path, as_json: bool, **options: Any) -> None:
     """Change a study's links, values, details or runs. All changes are made, or none."""
     before = open_study(path)
-    study = api.edit(before, **given(options, empty=""))
+    study, rows = edit_study(before, parse_settings(EditOptions, given(options, empty="")))
     save_study(study, path)
     counts = study.counts()
     outdated = [key for key, run in study.results.items() if study.changed_inputs(run) != before.changed_inputs(run)]
     warnings = [f"Now out of date: {listed(map(quoted, outdated), 20)}."] * bool(outdated)
-    answer(as_json, {**counts, "runs": list(study.results)}, [f"Saved {path}: {sizes(counts)}."], warnings)
+    lines = [*[f"Set {counted(rows, 'row')}."] * bool(rows), f"Saved {path}: {sizes(counts)}."]
+    answer(as_json, {**counts, "rows_set": rows, "runs": list(study.results)}, lines, warnings)
 
 
 @click.command(params=[STUDY, _output("FILE", f"Ends in {', '.join(ENDINGS)}."), *options_for(ExportOptions), JSON])
@@ -99,28 +104,39 @@ def export(path: Path, output: Path, as_json: bool, **options: Any) -> None:
 
 
 def _model_command(model: Model) -> click.Command:
-    def run(path: Path, name: str, as_json: bool, **flags: Any) -> None:
-        study = open_study(path)
+    def run(path: Path, name: str, from_defaults: bool, as_json: bool, **flags: Any) -> None:
+        mark, study = file_mark(path), open_study(path)
         check_target(path)
+        values = (model.defaults() if from_defaults else {}) | given(flags)
         with progress_monitor() as monitor:
-            result = api.run(study, model.name, name=name, monitor=monitor, **given(flags))
-        typed = {key: result.settings[key] for key in given(flags)}
-        save_study(model.remember(study, typed).with_result(result), path)
-        answer(as_json, result.values, result.summary, result.warnings)
+            result = api.run(study, model.name, name=name, monitor=monitor, **values)
+        # A GIS or another command may have changed the study during a long run.
+        study = study if file_mark(path) == mark else open_study(path)
+        typed = {} if from_defaults else {key: result.settings[key] for key in given(flags)}
+        study = model.remember(study, typed).with_result(result)
+        save_study(study, path)
+        notice = study.out_of_date_notice(study.results[result.key])
+        answer(as_json, result.values, result.summary, [*result.warnings, *filter(None, [notice])])
 
     name = click.Option(
         ["--name"], default="", help="Keep this run under a name, so that later runs do not replace it."
     )
     text = f"{model.purpose}\n\nThe result is saved in STUDY, and so are the flags given: they hold for later runs."
-    params = [STUDY, *options_for(model.settings), name, JSON]
+    params = [STUDY, *options_for(model.settings), name, FROM_DEFAULTS, JSON]
     return click.Command(model.name, callback=run, params=params, help=text, short_help=model.purpose)
 
 
-def _save_new(study: Study, path: Path, as_json: bool) -> None:
+def _save_new(study: Study, path: Path, as_json: bool, *, continues: bool = False) -> None:
+    """Unless it `continues` the study that is there, one that holds runs is first copied aside."""
+    notices = []
+    if not continues and (runs := run_count(path)):
+        with atomic_write(aside := path.with_suffix(".replaced.gpkg")) as temporary:
+            shutil.copyfile(path, temporary)
+        notices.append(f"The study that was there had {counted(runs, 'run')}, so it is kept as {aside}.")
     save_study(study, path)
     counts, findings = study.counts(), study.findings
     lines = [f"{STATUS_WORDS[finding.status]}: {finding.text}" for finding in findings]
     lines.append(f"Saved {path}: {sizes(counts)}.")
     records = [finding.model_dump(include={"status", "kind", "text", "count"}) for finding in findings]
     warnings = [finding.text for finding in findings if finding.status != "read"]
-    answer(as_json, {**counts, "findings": records}, lines, warnings if as_json else [])
+    answer(as_json, {**counts, "findings": records}, lines, (warnings if as_json else []) + notices)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pkgutil
+from functools import cache
 from typing import TYPE_CHECKING
 
 from wardrop.errors import InputError
@@ -36,6 +37,7 @@ EXAMPLES = {
 }
 
 
+@cache
 def example_study(name: str = "town") -> Study:
     """Build one of the example studies."""
     if name not in EXAMPLES:

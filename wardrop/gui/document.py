@@ -4,8 +4,9 @@ from pathlib import Path
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
+from wardrop.errors import WardropError
 from wardrop.network.study import Study
-from wardrop.network.study_file import save_study, study_stamp
+from wardrop.network.study_file import file_mark, open_study, save_study, study_stamp
 
 # Studies share their unchanged tables, so a long history is cheap.
 MOST_UNDO_STEPS = 200
@@ -19,6 +20,7 @@ class Document(QObject):
         super().__init__()
         self.study, self.path = study, path
         self.stamp = study_stamp(path) if path else None
+        self._mark = file_mark(path) if path else None
         self._saved = study if is_saved else None
         self.undoable: list[tuple[str, Study]] = []
         self.redoable: list[tuple[str, Study]] = []
@@ -33,7 +35,16 @@ class Document(QObject):
 
     def was_changed_elsewhere(self) -> bool:
         """Whether a save would write over what a GIS or a command has since done to the file."""
-        return self.path is not None and study_stamp(self.path) not in (None, self.stamp)
+        if self.path is None or (stamp := study_stamp(self.path)) is None:
+            return False
+        if stamp != self.stamp or self._saved is None or file_mark(self.path) == self._mark:
+            return stamp != self.stamp
+        # An edit in SQL leaves no note of itself.
+        try:
+            on_disk = open_study(self.path)
+        except WardropError:
+            return False
+        return any(on_disk.fingerprint(name) != self._saved.fingerprint(name) for name in on_disk.tables)
 
     def edit(self, label: str, study: Study) -> None:
         self.undoable = [*self.undoable[1 - MOST_UNDO_STEPS :], (label, self.study)]
@@ -54,6 +65,7 @@ class Document(QObject):
     def save(self, path: Path) -> None:
         save_study(self.study, path)
         self.path, self._saved, self.stamp = path, self.study, study_stamp(path)
+        self._mark = file_mark(path)
         self.state_changed.emit()
 
     def _travel(self, source: list[tuple[str, Study]], target: list[tuple[str, Study]]) -> None:

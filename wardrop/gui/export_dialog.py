@@ -74,7 +74,9 @@ class ExportDialog(QDialog):
         kind, workspace = self.kind.currentData(), self.workspace
         if kind in MODEL_TABLES:
             return {"model": kind}
-        if kind in ("omx", "gmns"):
+        if kind == "gmns":
+            return {}
+        if kind == "omx":
             return {"run": [workspace.result.key]} if workspace.result and "skims" in workspace.result.tables else {}
         asked = KINDS[kind][2]
         options: dict[str, Any] = {

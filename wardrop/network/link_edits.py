@@ -62,6 +62,8 @@ def split_link(study: Study, link_id: str, place: Points | None = None) -> Study
     """
     links, rows = study.links, link_rows(study, [link_id])
     line = links.geometry.iloc[rows[0]]
+    if line is None or line.geom_type != "LineString":
+        raise InputError(f"Link {quoted(link_id)} is not one unbroken line. Redraw it in your GIS, then split it.")
     along = 0.5 if place is None else line.project(shapely.Point(place), normalized=True)
     if not 1e-6 < along < 1 - 1e-6:
         raise InputError("That is the end of the link. Choose a spot between its nodes.")

@@ -16,7 +16,7 @@ from pydantic_core import PydanticUndefined
 from wardrop.errors import InputError
 from wardrop.network.money import with_currency
 from wardrop.network.result import Chart, Result
-from wardrop.network.study import Study
+from wardrop.network.study import Study, plain_value
 from wardrop.network.validation import validate
 from wardrop.progress import Monitor
 from wardrop.wording import listed, number
@@ -31,14 +31,19 @@ Scope = Literal["model", "shared", "once", "run"]
 
 class Settings(BaseModel):
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=(), defer_build=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        protected_namespaces=(),
+        defer_build=True,
+        coerce_numbers_to_str=True,
     )
 
     @field_validator("*", mode="before")
     @classmethod
     def _one_is_a_list(cls, value: Any, info: ValidationInfo) -> Any:
         """One value will do for a list. Numbers and fixed choices may be written with commas."""
-        field = cls.model_fields[str(info.field_name)]
+        field, value = cls.model_fields[str(info.field_name)], plain_value(value)
         if get_origin(field.annotation) is not tuple or not isinstance(value, str | int | float | Path):
             return value
         if not isinstance(value, str):
@@ -201,7 +206,13 @@ class Model:
             names = [info.name for info in describe(self.settings) if info.scope == scope]
             if chosen := {name: values[name] for name in names if name in values}:
                 study = study.with_settings(group, chosen)
-        return study
+        # The model's own value of a shared setting would overrule the new one.
+        own = {name: values[name] for name in study.settings.get(self.name, {}) if name in values}
+        return study.with_settings(self.name, own) if own else study
+
+    def defaults(self) -> dict[str, Any]:
+        fields = self.settings.model_fields
+        return {name: field.default for name, field in fields.items() if not field.is_required()}
 
     def run(self, study: Study, values: Mapping[str, Any], monitor: Monitor | None = None) -> Result:
         """Settings missing from `values` fall back on the study's, then on their defaults."""
@@ -214,8 +225,9 @@ class Model:
         result = with_currency(solver(study, settings, monitor), study.info.currency)
         stamp = {
             "model": self.name,
-            "settings": settings.model_dump(mode="json"),
-            "inputs": {name: study.fingerprint(name) for name in self.inputs},
+            # A solver may say what it took for a setting that was left open, and what else it relied on.
+            "settings": settings.model_dump(mode="json") | result.settings,
+            "inputs": {name: study.fingerprint(name) for name in self.inputs} | result.inputs,
             "created": datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
         }
         return result.model_copy(update=stamp)

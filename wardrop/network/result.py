@@ -7,9 +7,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
+from wardrop.errors import InputError
 from wardrop.network.columns import Column
 from wardrop.network.schema import as_text
-from wardrop.wording import number, rounded
+from wardrop.wording import listed, number, rounded
 
 
 class Figure(BaseModel, frozen=True):
@@ -176,4 +177,6 @@ class Result(BaseModel, frozen=True):
         return self.values[key]
 
     def table(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise InputError(f'This run has no table "{name}". Its tables are {listed(self.tables, 30)}.')
         return self.tables[name].data.copy(deep=False)

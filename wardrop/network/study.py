@@ -118,7 +118,7 @@ class Study:
         return f"<Study {self.info.name!r}: {sizes}, results={list(self.results)}>"
 
     def table(self, name: str) -> pd.DataFrame:
-        return self.tables[name].copy(deep=False)
+        return self.tables[_known(name)].copy(deep=False)
 
     @property
     def nodes(self) -> gpd.GeoDataFrame:
@@ -176,16 +176,14 @@ class Study:
         return list((rows[~rows["existing"]] if table == "lines" else rows).iloc[:, 0].unique())
 
     def with_table(self, name: str, table: pd.DataFrame) -> "Study":
-        if name not in SCHEMAS:
-            raise InputError(f'A study has no table "{name}". Its tables are {listed(SCHEMAS, 20)}.')
         kept = {other: mark for other, mark in self._fingerprints.items() if other != name}
-        return replace(self, tables={**self.tables, name: conform(name, table, self.crs)}, _fingerprints=kept)
+        return replace(self, tables={**self.tables, name: conform(_known(name), table, self.crs)}, _fingerprints=kept)
 
     def with_info(self, **changes: Any) -> "Study":
         return replace(self, info=StudyInfo(**{**dict(self.info), **changes}))
 
     def with_settings(self, group: str, values: Mapping[str, Any]) -> "Study":
-        return replace(self, settings={**self.settings, group: {**self.settings.get(group, {}), **values}})
+        return replace(self, settings={**self.settings, group: {**self.settings.get(group, {}), **plain_value(values)}})
 
     def with_result(self, result: Result) -> "Study":
         """Keep a result, in place of the same model's last one, and adopt any table that it makes."""
@@ -241,6 +239,21 @@ class Study:
     def out_of_date_notice(self, result: Result) -> str:
         changed = [name.replace("_", " ") for name in self.changed_inputs(result)]
         return f"Out of date: the {listed(changed)} changed after this run. Run it again." if changed else ""
+
+
+def plain_value(value: Any) -> Any:
+    """With NumPy's and pandas' numbers and arrays as Python's own, which a study can save."""
+    if isinstance(value, Mapping):
+        return {key: plain_value(one) for key, one in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(map(plain_value, value))
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _known(name: str) -> str:
+    if name not in SCHEMAS:
+        raise InputError(f'A study has no table "{name}". Its tables are {listed(SCHEMAS, 30)}.')
+    return name
 
 
 def _fingerprint(name: str, table: pd.DataFrame) -> str:

@@ -12,7 +12,9 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+import pyarrow as pa
 import pyogrio
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 from shapely.errors import ShapelyError
@@ -32,6 +34,15 @@ FORMAT_VERSION = 1
 MANIFEST = "wardrop_study"
 ALWAYS_SAVED = ("nodes", "links", "zones", "demand", "projects")
 FILE_FAILURES = (DataSourceError, DataLayerError, sqlite3.Error)
+MULTILINE = shapely.GeometryType.MULTILINESTRING
+# Whole numbers and yes/no fields with empty cells keep their type.
+NULLABLE = {
+    pa.bool_(): pd.BooleanDtype(),
+    pa.int16(): pd.Int16Dtype(),
+    pa.int32(): pd.Int32Dtype(),
+    pa.int64(): pd.Int64Dtype(),
+}
+WITH_GAPS = {"types_mapper": NULLABLE.get}
 
 
 class _InUse(WardropError):
@@ -90,6 +101,16 @@ def study_stamp(path: Path) -> str | None:
     return " ".join(str(changes.get(layer)) for layer in (MANIFEST, *own))
 
 
+def file_mark(path: Path) -> list[tuple[int, int]]:
+    """It changes when anything at all is written to the file."""
+    files = [file.stat() for file in (path, Path(f"{path}-wal")) if file.is_file()]
+    return [(file.st_mtime_ns, file.st_size) for file in files]
+
+
+def run_count(path: Path) -> int:
+    return len(_read_manifest(path)["results"]) if is_study(path) else 0
+
+
 def check_target(path: Path) -> list[str]:
     """Refuse a path that a study must not replace. Returns the user's own layers in a study that is there."""
     if path.suffix.lower() != ".gpkg":
@@ -125,8 +146,13 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     try:
         check_pages(path)
         present = set(content_tables(path))
-        tables = {name: _read_layer(path, name) for name in SCHEMAS if name in manifest["layers"]}
-        findings, results = [Finding(**finding) for finding in manifest["findings"]], {}
+        findings, results, tables = [Finding(**finding) for finding in manifest["findings"]], {}, {}
+        for name in (name for name in SCHEMAS if name in manifest["layers"]):
+            if name in present or name in ("nodes", "links"):
+                tables[name] = _read_layer(path, name)
+            else:
+                text = f"The layer {quoted(name)} was deleted from the file, so that table is empty."
+                findings.append(Finding(status="dropped", kind="layer", text=text))
         for entry in manifest["results"]:
             if lost := {table["layer"] for table in entry["tables"].values()} - present:
                 text = f"The run {quoted(entry['key'])} is left out, because its layer {quoted(min(lost))} was deleted."
@@ -163,7 +189,14 @@ def _read_layer(path: Path, layer: str) -> pd.DataFrame:
     with warnings.catch_warnings():
         # A deleted layer is reported where it is missed.
         warnings.filterwarnings("ignore", message="Table/view .* is referenced in gpkg_contents")
-        table = pyogrio.read_dataframe(path, layer=layer, use_arrow=True)
+        table = pyogrio.read_dataframe(path, layer=layer, use_arrow=True, arrow_to_pandas_kwargs=WITH_GAPS)
+    full = [name for name, dtype in table.dtypes.items() if dtype in NULLABLE.values() and not table[name].hasnans]
+    table = table.astype({name: table[name].dtype.numpy_dtype for name in full}) if full else table
+    if layer in ("links", "lines"):
+        # A GIS often writes a line as a collection of one.
+        shapes = table.geometry.to_numpy()
+        if (is_one := (shapely.get_type_id(shapes) == MULTILINE) & (shapely.get_num_geometries(shapes) == 1)).any():
+            table.loc[is_one, "geometry"] = shapely.get_geometry(shapes[is_one], 0)
     if isinstance(table, gpd.GeoDataFrame) and table.crs is not None and table.crs.is_engineering:
         return table.set_crs(None, allow_override=True)
     return table

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from wardrop.errors import InputError
 from wardrop.network.link_edits import delete_links
@@ -16,10 +17,14 @@ from wardrop.network.study import Study
 from wardrop.network.validation import validate
 from wardrop.wording import quoted
 
+# A project's value that would overrule another, and so is cleared when that other is set.
+OVERRULED = {"lanes": "capacity", "speed": "free_flow_time", "free_flow_time": "speed"}
+
 
 def editable_columns(study: Study, name: str) -> list[str]:
     table = study.tables[name]
-    return [c for c in table if c not in ("geometry", *SCHEMAS[name].fixed) and table[c].dtype.kind in "Obiuf"]
+    plain = [c for c in table if table[c].dtype.kind in "biuf" or infer_dtype(table[c]) in ("string", "empty")]
+    return [column for column in plain if column not in ("geometry", *SCHEMAS[name].fixed)]
 
 
 def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -> Study:
@@ -37,6 +42,14 @@ def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -
         table.loc[rows, column] = values
         if (name, column) == ("projects", "cost"):
             table.loc[table["project"].isin(table["project"][rows]), "cost_estimated"] = False
+        if name == "projects" and column in OVERRULED and OVERRULED[column] not in changes["column"].array:
+            table.loc[rows[pd.notna(values)], OVERRULED[column]] = np.nan
+        if (name, column) == ("counts", "count"):
+            # Each link of a count holds the whole count.
+            typed_counts = dict(zip(table["count_id"][rows], values, strict=True))
+            table["count"] = table["count"].mask(
+                table["count_id"].isin(typed_counts), table["count_id"].map(typed_counts)
+            )
         if (name, column) == ("evacuees", "vehicles"):
             table.loc[rows, "estimate"] = ""
     return checked(study, name, table)
@@ -76,7 +89,17 @@ def delete_rows(study: Study, name: str, rows: Iterable[int]) -> Study:
 def checked(study: Study, name: str, table: pd.DataFrame) -> Study:
     edited = settled(study, table) if name == "projects" else study.with_table(name, table)
     validate(edited)
+    if name == "links" and (fault := _project_fault(edited)) and not _project_fault(study):
+        raise InputError(f"The links are unchanged. Change or delete this project first. {fault}")
     return edited
+
+
+def _project_fault(study: Study) -> str:
+    try:
+        settled(study, study.projects)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def _parse(text: str, column: pd.Series, place: str) -> Any:

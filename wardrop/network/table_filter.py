@@ -10,22 +10,41 @@ import pandas as pd
 from wardrop.network.columns import Column
 from wardrop.network.readers.fields import simplify
 from wardrop.network.readers.numbers import typed_number
+from wardrop.network.readers.source import NO, YES
 from wardrop.network.schema import as_text
 
 COMPARISONS = {
     "<=": operator.le,
     ">=": operator.ge,
     "!=": operator.ne,
+    "<>": operator.ne,
+    "==": operator.eq,
     "<": operator.lt,
     ">": operator.gt,
     "=": operator.eq,
 }
+SIGN = "|".join(COMPARISONS)
+# A value in quotes may hold anything. One without ends where the next test starts.
+TEST = re.compile(
+    rf"""\s*(?P<column>[^<>=!()]+?)\s*(?P<sign>{SIGN})\s*(?:'(?P<single>[^']*)'|"(?P<double>[^"]*)"|(?P<bare>[^<>=]*?))
+    (?:\s+(?P<join>and|or)\s+(?=(?:(?!\s(?:and|or)\s)[^<>=])+?(?:{SIGN}))|\s*$)""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def rows_passing(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarray | None:
-    """Rows that meet tests such as `capacity > 900`, joined with `and`. None if the text is no such tests."""
-    tests = [_test(data, columns, part) for part in re.split(r"\s+and\s+", text.strip())]
-    return np.logical_and.reduce(np.array(tests)) if all(test is not None for test in tests) else None
+    """Rows that meet tests such as `capacity > 900`, joined with `and` and `or`. None if the text is no such tests.
+
+    As in SQL, `and` binds more tightly.
+    """
+    any_group, group, start = np.full(len(data), False), np.full(len(data), True), 0
+    while (test := TEST.match(text, start)) and (passing := _passing(data, columns, test)) is not None:
+        group, start = group & passing, test.end()
+        if not test["join"]:
+            return any_group | group
+        if test["join"].casefold() == "or":
+            any_group, group = any_group | group, np.full(len(data), True)
+    return None
 
 
 def matching_rows(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarray:
@@ -39,19 +58,26 @@ def matching_rows(data: pd.DataFrame, columns: Sequence[Column], text: str) -> n
     return found
 
 
-def _test(data: pd.DataFrame, columns: Sequence[Column], text: str) -> np.ndarray | None:
-    parts = re.fullmatch(r"(.+?)\s*(<=|>=|!=|<|>|=)\s*(.*)", text)
-    column = parts and next((c for c in columns if simplify(parts[1]) in (simplify(c.name), simplify(c.label))), None)
-    if not parts or not column:
+def _passing(data: pd.DataFrame, columns: Sequence[Column], test: re.Match[str]) -> np.ndarray | None:
+    column = next((c for c in columns if simplify(test["column"]) in (simplify(c.name), simplify(c.label))), None)
+    text = next(test[form] for form in ("single", "double", "bare") if test[form] is not None)
+    compare = COMPARISONS[test["sign"]]
+    orders = compare not in (operator.eq, operator.ne)
+    if column is None or (orders and not text):
         return None
-    values, wanted = data[column.name], typed_number(parts[3])
+    values, wanted = data[column.name], typed_number(text)
     if values.dtype.kind == "b":
-        values = values.map({True: "yes", False: "no"})
-    if values.dtype.kind == "O" and parts[2] not in ("=", "!=") and not isinstance(wanted, str):
+        if text and text.casefold() not in (*YES, *NO):
+            return None
+        values, wanted = values.map({True: "yes", False: "no"}), text and ("yes" if text.casefold() in YES else "no")
+    if values.dtype.kind == "O" and orders and not isinstance(wanted, str):
         # Ids are text, yet 9 is less than 10.
         values = pd.to_numeric(values, errors="coerce")
-    if values.dtype.kind in "iuf" and isinstance(wanted, str) and parts[3]:
+    if values.dtype.kind in "iuf" and isinstance(wanted, str) and text:
         return None
     if values.dtype.kind not in "iuf" or isinstance(wanted, str):
-        values, wanted = as_text(values).str.casefold(), parts[3].casefold()
-    return np.asarray(COMPARISONS[parts[2]](values, wanted).to_numpy(bool, na_value=False))
+        values, wanted = as_text(values).str.casefold(), (wanted if isinstance(wanted, str) else text).casefold()
+        # Unless some row has that very value, these are the remains of a test that was not understood.
+        if test["bare"] and re.search(r"""\s(and|or)\b|[()"']|^null$""", wanted) and not (values == wanted).any():
+            return None
+    return np.asarray(compare(values, wanted).to_numpy(bool, na_value=False))

@@ -38,6 +38,9 @@ def validate(study: Study, *, needs_roads: bool = False) -> None:
     ):
         for column in columns:
             refuse_rows(name, table, column, ~table[column].between(0, np.inf, "left"), "Type a number, 0 or more")
+    for name, column in (("links", "lanes"), ("zones", "population"), ("zones", "jobs"), ("counts", "count")):
+        table = study.tables[name]
+        refuse_rows(name, table, column, table[column] < 0, "Type a number, 0 or more")
     refuse_rows("links", links, "capacity", ~(links["capacity"] > 0), "Type a number above 0")
     refuse_rows("links", links, "beta", links["beta"] > MAX_BETA, f"Type a number up to {MAX_BETA:g}")
     _validate_transit(study)

@@ -2,9 +2,11 @@
 
 import re
 import shutil
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,9 +18,11 @@ import shapely
 from wardrop.errors import InputError
 from wardrop.files import atomic_write
 from wardrop.network.geometry import WGS84
+from wardrop.network.geopackage import content_tables
 from wardrop.network.result import Table
-from wardrop.network.study_file import FILE_FAILURES, write_layer
+from wardrop.network.study_file import FILE_FAILURES, is_study, write_layer
 from wardrop.reporting.cells import all_columns
+from wardrop.wording import listed, quoted
 
 SHEET_ROWS = 1_048_575
 SHAPEFILE_NAME, SHAPEFILE_TEXT = 10, 254
@@ -66,6 +70,7 @@ def write_workbook(tables: Mapping[str, Table], path: Path, notes: list[str]) ->
             sheet.column_dimensions[get_column_letter(index)].width = min(max(longest + 2, 11), 70)
 
         def cell(value: object, bold: bool = False) -> object:
+            value = value.hex() if isinstance(value, bytes) else value
             if not isinstance(value, str):
                 return None if pd.isna(value) or value in (np.inf, -np.inf) else value
             made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value) or None)
@@ -92,6 +97,14 @@ def write_workbook(tables: Mapping[str, Table], path: Path, notes: list[str]) ->
 
 
 def write_geopackage(tables: Mapping[str, Table], path: Path) -> list[Path]:
+    if is_study(path):
+        raise InputError(f"{path}: this is a study, and an export would replace it. Choose another name.")
+    with suppress(sqlite3.Error):
+        if others := sorted(set(content_tables(path) if path.is_file() else ()) - set(tables)):
+            raise InputError(
+                f"{path}: it holds {listed(map(quoted, others), 3)}, which this export would erase. Choose another "
+                "name, or delete the file."
+            )
     with atomic_write(path, FILE_FAILURES) as temporary:
         for name, table in tables.items():
             write_layer(_layer(table) if is_spatial(table) else plain(table), temporary, name)

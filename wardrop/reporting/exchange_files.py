@@ -63,6 +63,8 @@ def write_gmns(study: Study, path: Path) -> list[Path]:
     zone = study.nodes["node_id"].map(zones.set_index("node_id")["zone_id"]).astype("str").fillna("")
     nodes = {"node_id": study.nodes["node_id"], "x_coord": x, "y_coord": y}
     nodes |= {"node_type": np.where(zone != "", "centroid", ""), "zone_id": zone}
+    through = study.nodes["node_id"].map(zones.set_index("node_id")["through_traffic"])
+    nodes["through_traffic"] = through.map({True: "true", False: "false"})
     # GMNS counts whole lanes, and capacity by the lane.
     lanes = links["lanes"].fillna(1).round().clip(1).astype(int)
     rows = pd.DataFrame(

@@ -14,7 +14,6 @@ from wardrop.network.model import setting
 from wardrop.network.result import MapView, Result, Table
 from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import INPUTS, STYLES, Study
-from wardrop.network.study_file import is_study
 from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
 from wardrop.reporting import data_files
@@ -75,6 +74,8 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
     if options.model:
         return write_model_workbook(study, options.model, path)
     if ending == ".gmns":
+        if set(options.run) - {INPUTS}:
+            raise InputError(f"{path}: GMNS holds today's network, and no run. Leave out the run (--run).")
         return write_gmns(study, path)
     study = study if options.basemap else study.with_info(basemap="", basemap_credit="")
     results = chosen_results(study, options)
@@ -89,8 +90,12 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
         study = study.with_settings(STYLES, {latest.key if latest else INPUTS: style.model_dump()})
         results = sorted(results, key=lambda result: result is not latest)
     if ending in TABLES:
+        if len(results) > 1 and options.run:
+            return _export_runs(study, results, path, options)
         return _export_tables(study, latest, path, options)
     if ending in PICTURES or (ending == ".pdf" and options.map):
+        if len(options.run) > 1 and not options.map:
+            raise InputError(f"{path}: a map shows one run. Name one (--run), or compare the two.")
         content = _map_page(
             study, *_views(study, [latest] if latest and not options.map else results, options)[0], ending, options
         )
@@ -175,6 +180,28 @@ def _document(study: Study, results: list[Result], ending: str, options: ExportO
     return (report_html(Report(study, results, monitor), page) if options.report else page).encode()
 
 
+def _notes(study: Study, result: Result) -> list[str]:
+    return list(filter(None, [study.out_of_date_notice(result), *result.summary, *result.warnings]))
+
+
+def _export_runs(study: Study, results: list[Result], path: Path, options: ExportOptions) -> list[Path]:
+    """Each table is named after its run's number."""
+    if path.suffix.lower() not in (".xlsx", ".gpkg"):
+        raise InputError(f"{path}: this format holds one run. Name one (--run), or export to .xlsx or .gpkg.")
+    tables = {
+        f"run{number}_{name}": table
+        for number, result in enumerate(results, 1)
+        for name, table in result.tables.items()
+        if options.table in (None, name)
+    }
+    if not tables:
+        raise InputError(f"None of these runs has a table {quoted(options.table)} (--table).")
+    if path.suffix.lower() == ".gpkg":
+        return data_files.write_geopackage(tables, path)
+    notes = [note for n, run in enumerate(results, 1) for note in (f"run{n}: {run.heading}", *_notes(study, run))]
+    return data_files.write_workbook(tables, path, notes)
+
+
 def _export_tables(study: Study, result: Result | None, path: Path, options: ExportOptions) -> list[Path]:
     ending = path.suffix.lower()
     inputs = {name: study_table(study, name) for name in SCHEMAS if len(study.tables[name])}
@@ -193,11 +220,8 @@ def _export_tables(study: Study, result: Result | None, path: Path, options: Exp
             )
         return write_omx(matrix, study.zones["zone_id"], path)
     if ending == ".xlsx":
-        notes = [study.out_of_date_notice(result), *result.summary, *result.warnings] if result else []
-        return data_files.write_workbook(tables, path, list(filter(None, notes)))
+        return data_files.write_workbook(tables, path, _notes(study, result) if result else [])
     if ending == ".gpkg":
-        if is_study(path):
-            raise InputError(f"{path}: this is a study, and an export would replace it. Choose another name.")
         return data_files.write_geopackage(tables, path)
     fitting = {name: table for name, table in tables.items() if ending == ".csv" or data_files.is_spatial(table)}
     if not fitting:

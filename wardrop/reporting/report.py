@@ -116,10 +116,10 @@ class Report:
             if result.settings[info.name] != (list(info.default) if isinstance(info.default, tuple) else info.default)
             for word in info.words(result.settings[info.name])
         ]
-        command = shlex.join(["wardrop", result.model, "STUDY", *words])
+        command = shlex.join(["wardrop", result.model, "STUDY", "--from-defaults", *words])
         when = result.created[:16].replace("T", " at ")
         seconds = f" in {number(result['seconds'], 2)} s" if "seconds" in result.values else ""
-        caption = f"Run on {when}{seconds}. To repeat it, with other settings at their defaults:"
+        caption = f"Run on {when}{seconds}. To repeat it:"
         cells = [[name, f"{value} {unit}".strip()] for name, value, unit in rows]
         half = (len(cells) + 1) // 2
         pairs = [[*left, *right] for left, right in zip_longest(cells[:half], cells[half:], fillvalue=["", ""])]

@@ -5,6 +5,7 @@ from itertools import cycle
 import geopandas as gpd
 import numpy as np
 
+from wardrop.network.columns import text_column
 from wardrop.network.evacuation.edits import scenarios
 from wardrop.network.evacuation.schema import CLOSED, NO_REVERSAL
 from wardrop.network.facilities.schema import AMOUNT_UNITS, FORBIDDEN, STATUSES
@@ -235,13 +236,15 @@ def study_table(study: Study, name: str) -> Table:
         columns = [SCHEMAS["zones"].column(name) for name in ("zone_id", "population", "jobs")]
         return Table(title="Trips by zone", columns=[*columns, *ends], data=_zone_trips(study))
     data = study.table(name)
+    # Other columns with this mark are only for drawing, and are hidden.
+    marked = [text_column(column, column) for column in data if column.startswith("_")]
     if name == "links":
         ranks = {key: rank for rank, keys in RANKS.items() for key in keys}
         data[RANK] = class_keys(data["road_class"], default_road_classes()).map(ranks).fillna("minor road")
     if name in ("lines", "stations"):
         is_candidate = data["line"].isin(study.candidates("lines"))
         data[RANK] = is_candidate.map({True: "candidate", False: "existing"})
-    return Table(title=SCHEMAS[name].title, columns=study.info.columns(SCHEMAS[name].columns), data=data)
+    return Table(title=SCHEMAS[name].title, columns=[*study.info.columns(SCHEMAS[name].columns), *marked], data=data)
 
 
 def _project_list(study: Study) -> gpd.GeoDataFrame:

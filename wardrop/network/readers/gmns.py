@@ -27,7 +27,12 @@ GMNS_LINK_ROLES = (
     Role("directed", "Directed", ""),
     Role("allowed_uses", "Allowed uses", ""),
 )
-GMNS_NODE_ROLES = (*NODE_ROLES, Role("zone_id", "Zone id", ""), Role("node_type", "Node type", ""))
+GMNS_NODE_ROLES = (
+    *NODE_ROLES,
+    Role("zone_id", "Zone id", ""),
+    Role("node_type", "Node type", ""),
+    Role("through_traffic", "Open to through traffic", ""),
+)
 CONFIG_ROLES = tuple(Role(name, name, "") for name in ("long_length", "speed", "crs", "dataset_name"))
 # Uses that, listed without any other, mean that a link is not for cars.
 OTHER_USES = r"(?i)(?:\s*(?:walk|ped|pedestrian|bike|bicycle|rail|railway|transit|bus|ferry|none)\s*[,;|]?)+"
@@ -128,7 +133,9 @@ def _zones(node_file: Source, nodes: gpd.GeoDataFrame) -> pd.DataFrame | None:
     if table.empty:
         return None
     if not table["zone_id"].duplicated().any():
-        return table[["zone_id", "node_id"]]
+        if "through_traffic" in node_file:
+            table["through_traffic"] = node_file.flags("through_traffic")[table.index]
+        return table.drop(columns="node_type")
     if (table["zone_id"] == table["node_id"]).sum() > table["zone_id"].nunique() / 2:
         text = (
             f"{node_file.name}: zones have many nodes each, and one numbered as the zone, so demand ids are node ids."

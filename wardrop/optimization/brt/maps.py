@@ -77,7 +77,8 @@ class YearMaps:
             layer.model_copy(update=framed) for layer in (LOAD_LAYER, STATION_LAYER, CHANGE_LAYER)
         )
         change = change.model_copy(update={"title": "Change in car traffic"})
-        thin = LINES_LAYER.model_copy(update={"width": 1.5, "classes": LINES_LAYER.classes[-1:], "label_by": None})
+        running = LINES_LAYER.classes[-1].model_copy(update={"label": "BRT line"})
+        thin = LINES_LAYER.model_copy(update={"width": 1.5, "classes": [running], "label_by": None})
         own_stations = stations.model_copy(
             update={"title": "BRT stations", "classes": stations.classes[1:], "width": 18}
         )

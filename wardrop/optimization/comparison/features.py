@@ -108,7 +108,11 @@ def _chosen(result: Result) -> gpd.GeoSeries | None:
 def choice_changes(first: Result, second: Result) -> tuple[Table, Layer] | None:
     before, after = _chosen(first), _chosen(second)
     shapes = [one for one in (after, before) if one is not None and len(one)]
-    if not shapes:
+    # A run that was told what to build may not draw it, which must not read as building nothing.
+    runs = zip((first, second), (before, after), strict=True)
+    if not shapes or any(
+        one is None and (run.settings.get("project") or run.settings.get("line")) for run, one in runs
+    ):
         return None
     every = pd.concat(shapes)
     every = every[~every.index.duplicated()]

@@ -58,7 +58,20 @@ def run_comparison(study: Study, settings: CompareSettings, monitor: Monitor) ->
         for text in run.warnings
         if text.startswith("Not converged")
     ]
+    years = [run.settings.get("year", 0) for run in (first, second)]
+    if (
+        first.model != second.model
+        and years[0] != years[1]
+        and any(run.settings.get("growth") for run in (first, second))
+    ):
+        warnings.append(
+            f"The runs carry the trips of years {years[0]} and {years[1]}, so part of the difference is growth."
+        )
+    # One run may well be from before an edit. The comparison is as current as the more current of the two.
+    current = min((second, first), key=lambda run: len(study.changed_inputs(run)))
     return Result(
+        settings={"before": first.key, "after": second.key},
+        inputs=current.inputs,
         title=f"Comparison of {quoted(first.name or first.title)} and {quoted(second.name or second.title)}",
         summary=summary,
         values={"before": first.key, "after": second.key, "indicators": records},
@@ -153,7 +166,7 @@ def _settings(study: Study, first: Result, second: Result) -> pd.DataFrame:
         for info in infos
         if info.scope != "run"
         and info.name in first.settings
-        and (first.model == second.model or info.scope == "shared")
+        and (first.model == second.model or info.scope == "shared" or info.name == "year")
         if (values := [run.settings.get(info.name) for run in (first, second)])[0] != values[1]
     ]
     return pd.DataFrame(rows, columns=["setting", "before", "after"], dtype="str")

@@ -88,7 +88,7 @@ def run_select_link(study: Study, settings: SelectLinkSettings, monitor: Monitor
         summary=summary,
         values={
             "trips": total,
-            "links": list(roads.table["link_id"].iloc[chosen]),
+            "link_ids": list(roads.table["link_id"].iloc[chosen]),
             "mean_length": length,
             "relative_gap": solved.gap,
         },

@@ -37,6 +37,7 @@ PLAN_LAYER = Layer(
     width=5,
     cased=True,
     label_by="project",
+    identity=["project"],
     tooltip=[column.name for column in shares.WORTH_COLUMNS],
 )
 WORTH_CHART = Chart(
