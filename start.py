@@ -55,7 +55,8 @@ def main(arguments: list[str]) -> int:
         set_up(["test"])
         provide_qt_libraries(screen=False)
         return subprocess.call(
-            [str(PYTHON), "-m", "pytest", *(rest or ["-n", "auto", "--maxprocesses", "4"])], cwd=HOME
+            [str(PYTHON), "-m", "pytest", *(rest or ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"])],
+            cwd=HOME,
         )
     set_up(rest if command == ["setup"] else [])
     if command in ([], ["setup"], ["window"], ["--example"]) or command[0].lower().endswith(".gpkg"):

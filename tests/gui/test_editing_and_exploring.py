@@ -180,3 +180,47 @@ def test_every_setting_has_a_tooltip_and_every_number_its_unit(themed, town):
             tip = form.fields[info.name].toolTip()
             assert len(tip) > 15
             assert ("Unit: " in tip) == bool(info.unit or {int, float} & {info.type, info.item})
+
+
+def test_typing_in_a_cell_keeps_the_place_and_ctrl_z_undoes_it_from_any_field(square):
+    table, workspace = square.view.table, square.view.workspace
+    for sorted_by_it in (False, True):
+        column = [column.name for column in table.model.columns].index("lanes")
+        table.view.sortByColumn(column if sorted_by_it else -1, Qt.SortOrder.AscendingOrder)
+        table.view.setFocus()
+        table.view.setCurrentIndex(cell := table.model.index(5, column))
+        (link,) = workspace.selected_ids("links", "link_id")
+        table.view.edit(cell)
+        square.qtbot.keyClicks(QApplication.focusWidget(), "3")
+        square.qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+        square.settle()
+        assert square.study.links.set_index("link_id")["lanes"][link] == 3
+        assert (workspace.selected_ids("links", "link_id"), table.view.hasFocus()) == ([link], True)
+        assert "capacity does not follow" in square.window.status.currentMessage()
+        table.filter.setFocus()
+        square.qtbot.keyClick(table.filter, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+        assert square.window.status.currentMessage() == "Undone: edit of 1 cell."
+
+
+def test_rows_that_the_filter_hides_are_never_changed_nor_stood_in_for(square):
+    table, start = square.view.table, square.study
+    square.type(table.filter, "SAO JOAO")
+    square.qtbot.waitUntil(lambda: table.model.rowCount() == 2)
+    square.type(square.window.menus.search, "link 7")
+    for act in (table.fill, table.delete_rows):
+        act()
+        assert "hides all the selected rows" in square.read_message()
+    assert square.study is start
+
+
+def test_a_click_asks_about_the_year_shown_and_a_run_does_not_pull_one_from_other_work(square):
+    square.open(square.study.with_result(wardrop.run(square.study, "assign", year=2, growth=0.1)))
+    square.tool("users")
+    square.qtbot.mouseClick(square.view.canvas, Qt.MouseButton.LeftButton, pos=square.pixel(place(1, 0)) + QPoint(0, 3))
+    square.settle()
+    assert square.view.results.result["trips"] == pytest.approx(130 * 1.1**2)
+    assert square.study.settings == {}
+    square.go_to("Run")
+    square.press("Run")
+    square.go_to("Network")
+    assert (square.view.step, square.study.results["assign"].settings["year"]) == (square.view.network, 0)

@@ -5,7 +5,7 @@ from PyQt5.QtGui import QColor, QWheelEvent
 from PyQt5.QtWidgets import QApplication, QMessageBox, QToolTip
 
 from tests.networks import make_study, two_way
-from wardrop.reporting.palette import COLORS
+from wardrop.reporting.palette import COLORS, INK
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
@@ -77,9 +77,9 @@ def test_the_table_and_the_map_share_a_selection(square):
         table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.model().index(0, 0)).center()
     )
     assert square.view.workspace.selected_ids("links", "link_id") == ["8"]
-    assert square.view.canvas.grab().toImage().pixelColor(square.pixel(square.study.links.geometry[7])) == QColor(
-        COLORS["selected"]
-    )
+    picture, line = square.view.canvas.grab().toImage(), square.study.links.geometry[7]
+    assert picture.pixelColor(square.pixel(line.interpolate(0.25, normalized=True))) == QColor(COLORS["selected"])
+    assert picture.pixelColor(square.pixel(line)) == QColor(INK), "an arrow shows its direction"
 
 
 def test_a_box_a_new_road_undo_and_redo(square):

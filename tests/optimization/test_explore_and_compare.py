@@ -91,7 +91,7 @@ def test_two_named_runs_compare_on_the_command_line(command, fork, tmp_path):
     assert dict(zip(changes["from_node"] + changes["to_node"], changes["change"], strict=True)) == pytest.approx(
         {"AD": 30, "AC": -30, "CD": -30, "BC": 0, "DE": 0, "DF": 0}
     )
-    assert result.table("choices")[["choice", "state"]].to_numpy().tolist() == [["Bypass", "Only in the second"]]
+    assert result.table("choices")[["choice", "state"]].to_numpy().tolist() == [["Bypass", 'Only in "Built"']]
     assert result.table("settings").to_numpy().tolist() == [["Budget", "0", "1"]]
 
 

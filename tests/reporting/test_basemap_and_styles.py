@@ -91,9 +91,10 @@ def test_a_printed_map_has_the_basemap_and_its_credit_only_when_tiles_can_be_had
 NUMBERS = st.lists(st.floats(-1e7, 1e7) | st.sampled_from([0, 1, 2, 0.15, np.nan, np.inf]), min_size=24, max_size=24)
 
 
-@given(NUMBERS, st.booleans(), st.integers(2, 7), st.sampled_from(["quantile", "equal"]))
-def test_the_legend_is_true_of_every_link(ring, values, positive, classes, breaks):
-    study = ring.with_table("links", ring.links.assign(own=np.abs(values) if positive else values))
+@given(NUMBERS, st.booleans(), st.integers(2, 7), st.sampled_from(["quantile", "equal"]), st.sampled_from([0, 12]))
+def test_the_legend_is_true_of_every_link(ring, values, positive, classes, breaks, zeros):
+    values = np.where(np.arange(24) < zeros, 0, np.abs(values)) if positive else values
+    study = ring.with_table("links", ring.links.assign(own=values))
     (layer,) = styled_view(study, None, LinkStyle(color_by="own", classes=classes, breaks=breaks)).layers
     assert (
         len({entry.color for entry in layer.classes if not entry.missing})
@@ -104,7 +105,9 @@ def test_the_legend_is_true_of_every_link(ring, values, positive, classes, break
         label = layer.classes[kind].label
         said = [float(word.replace(",", "")) for word in re.findall(r"-?inf|-?[0-9][0-9,.e+-]*", label)]
         assert kind >= 0
-        if label.startswith("under"):
+        if label.startswith("over 0"):
+            assert 0 < value < said[1]
+        elif label.startswith("under"):
             assert value < said[0]
         elif "under" in label:
             assert said[0] <= value < said[1]

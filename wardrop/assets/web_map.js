@@ -92,7 +92,7 @@ function showWardropMaps(map, page) {
     visible.forEach(({ group }) => group.bringToFront());
     legend.replaceChildren();
     for (const [title, entries] of visible.reverse().flatMap(({ layer }) => layer.legend)) {
-      if (title) legend.append(element("h2", "", title));
+      legend.append(element("h2", "", title));
       for (const entry of entries) {
         const row = legend.appendChild(element("p"));
         row.appendChild(element("i")).append(symbol(entry.symbol, entry.pen));

@@ -18,6 +18,7 @@ from wardrop.network.readers.options import ImportOptions
 from wardrop.network.road_classes import default_road_classes
 from wardrop.network.study import Study
 from wardrop.network.study_file import check_target, file_mark, open_study, run_count, save_study
+from wardrop.network.table_edits import reminders
 from wardrop.optimization.registry import MODELS
 from wardrop.reporting.export import ENDINGS, ExportOptions, chosen_results
 from wardrop.wording import counted, listed, quoted, sizes
@@ -79,11 +80,13 @@ def road_classes(output: Path, as_json: bool) -> None:
 def edit(path: Path, as_json: bool, **options: Any) -> None:
     """Change a study's links, values, details or runs. All changes are made, or none."""
     before = open_study(path)
-    study, rows = edit_study(before, parse_settings(EditOptions, given(options, empty="")))
+    wanted = parse_settings(EditOptions, given(options, empty=""))
+    study, rows = edit_study(before, wanted)
     save_study(study, path)
     counts = study.counts()
     outdated = [key for key, run in study.results.items() if study.changed_inputs(run) != before.changed_inputs(run)]
     warnings = [f"Now out of date: {listed(map(quoted, outdated), 20)}."] * bool(outdated)
+    warnings += reminders(wanted.table, wanted.values)
     lines = [*[f"Set {counted(rows, 'row')}."] * bool(rows), f"Saved {path}: {sizes(counts)}."]
     answer(as_json, {**counts, "rows_set": rows, "runs": list(study.results)}, lines, warnings)
 

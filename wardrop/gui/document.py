@@ -15,6 +15,7 @@ MOST_UNDO_STEPS = 200
 class Document(QObject):
     changed = pyqtSignal()
     state_changed = pyqtSignal()
+    travelled = pyqtSignal(str)
 
     def __init__(self, study: Study, path: Path | None = None, *, is_saved: bool = True) -> None:
         super().__init__()
@@ -57,10 +58,10 @@ class Document(QObject):
         self.state_changed.emit()
 
     def undo(self) -> None:
-        self._travel(self.undoable, self.redoable)
+        self._travel(self.undoable, self.redoable, "Undone")
 
     def redo(self) -> None:
-        self._travel(self.redoable, self.undoable)
+        self._travel(self.redoable, self.undoable, "Redone")
 
     def save(self, path: Path) -> None:
         save_study(self.study, path)
@@ -68,11 +69,12 @@ class Document(QObject):
         self._mark = file_mark(path)
         self.state_changed.emit()
 
-    def _travel(self, source: list[tuple[str, Study]], target: list[tuple[str, Study]]) -> None:
+    def _travel(self, source: list[tuple[str, Study]], target: list[tuple[str, Study]], verb: str) -> None:
         if source:
             label, study = source.pop()
             target.append((label, self.study))
             self._become(study)
+            self.travelled.emit(f"{verb}: {label}.")
 
     def _become(self, study: Study) -> None:
         self.study = study

@@ -12,6 +12,8 @@ from wardrop.optimization.explore.model import SELECT_LINK, TRAVEL_TIMES
 from wardrop.optimization.roads.appraisal.model import plan_shown
 from wardrop.reporting.study_maps import ROADS
 
+TRAFFIC = ("year", "growth", "toll_weight", "distance_weight")
+
 
 class QuestionTool(MapTool):
     """It stays in hand when its answer is shown, ready for the next click."""
@@ -19,12 +21,13 @@ class QuestionTool(MapTool):
     model = ""
 
     def ask(self, **values: object) -> None:
-        """Of the roads as they are on the map, with the projects of any plan that is shown."""
+        """Of the roads as they are on the map, with the projects and the traffic of any run that is shown."""
         result = self.workspace.result
         built = plan_shown(result, self.workspace.frame) if result else []
         if result is not None and result.model in (SELECT_LINK.name, TRAVEL_TIMES.name):
             built = result.settings["project"]
-        self.workspace.run_asked.emit(self.model, {"project": built, **values})
+        traffic = {name: value for name, value in (result.settings if result else {}).items() if name in TRAFFIC}
+        self.workspace.run_asked.emit(self.model, {"project": built, **traffic, **values})
 
 
 class UsersTool(QuestionTool):

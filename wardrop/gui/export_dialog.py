@@ -10,6 +10,7 @@ from wardrop.gui.settings_form import SeveralField, form_layout
 from wardrop.gui.widgets import button, column, combo, label, refill, row
 from wardrop.gui.workspace import Workspace
 from wardrop.network.facilities.schema import MODEL_TABLES
+from wardrop.network.result import Result
 from wardrop.network.schema import SCHEMAS
 from wardrop.network.study import INPUTS
 from wardrop.reporting.export import PAPER_NAMES, ExportOptions, chosen_results
@@ -57,6 +58,7 @@ class ExportDialog(QDialog):
         ):
             self._form.addRow(text, getattr(self, name))
         self.export_button = button("Export…", self.accept, "primary")
+        self.export_button.setDefault(True)
         self.setLayout(
             column(
                 self._form, self._about, None, row(None, button("Cancel", self.reject), self.export_button), margin=14
@@ -77,7 +79,7 @@ class ExportDialog(QDialog):
         if kind == "gmns":
             return {}
         if kind == "omx":
-            return {"run": [workspace.result.key]} if workspace.result and "skims" in workspace.result.tables else {}
+            return {"run": [run.key]} if (run := self._run_with_skims()) else {}
         asked = KINDS[kind][2]
         options: dict[str, Any] = {
             "run": [workspace.result.key if workspace.result else INPUTS],
@@ -121,9 +123,12 @@ class ExportDialog(QDialog):
         refill(
             self.table, [(name, title) for name, (title, data) in tables.items() if kind == "csv" or "geometry" in data]
         )
-        source = result.heading if result else "the study's inputs"
-        self._about.setText(
-            ""
-            if "runs" in asked or kind in (*MODEL_TABLES, "omx", "gmns")
-            else f"From what the window shows now: {source}."
-        )
+        about = f"From what the window shows now: {result.heading if result else 'the inputs'}."
+        if kind == "omx":
+            about = f"From {run.heading}." if (run := self._run_with_skims()) else "First run a traffic assignment."
+        self._about.setText("" if "runs" in asked or kind in (*MODEL_TABLES, "gmns") else about)
+
+    def _run_with_skims(self) -> Result | None:
+        """The one shown, or else the latest."""
+        runs = [self.workspace.result, *reversed(list(self.workspace.study.results.values()))]
+        return next((run for run in runs if run and "skims" in run.tables), None)

@@ -68,6 +68,8 @@ class ImportDialog(QDialog):
             panel(column(label("1  Choose your files", "heading"), self.form, self.classes_button, None, margin=4))
         )
         left.setFixedWidth(400)
+        if filled := [field for name, field in self.form.fields.items() if name in (given or {})]:
+            QTimer.singleShot(0, lambda: left.ensureWidgetVisible(filled[0], 0, 250))
         right = column(label("2  Check how they were read", "heading"), self.problem, self.tabs, margin=4)
         right.setStretchFactor(self.tabs, 1)
         footer = row(self._busy, self.status, button("Cancel", self.reject), self.import_button)
@@ -149,7 +151,8 @@ class ImportDialog(QDialog):
                 self.pages[name].show_preview(file)
         set_notice(self.problem, without_flags(preview.problem))
         self.import_button.setEnabled(self.study is not None)
-        self.findings.set_findings(self.study.findings if self.study else [])
+        known = self.base.findings if self.base else ()
+        self.findings.set_findings([one for one in self.study.findings if one not in known] if self.study else [])
         if self.study is None:
             self.status.setText("Nothing has been imported. Mend the file, or correct the fields.")
             if "--field" in preview.problem or "--layer" in preview.problem:

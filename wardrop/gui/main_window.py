@@ -64,6 +64,7 @@ class MainWindow(QMainWindow):
         document.state_changed.connect(self._follow_document)
         workspace.job_changed.connect(lambda: self.status.follow(workspace.job))
         workspace.said.connect(self.status.showMessage)
+        document.travelled.connect(self.status.showMessage)
         workspace.refused.connect(lambda text: show_message(self, text))
         workspace.import_wanted.connect(lambda: self.import_files(adding=True))
         workspace.export_wanted.connect(self.export)
@@ -168,7 +169,9 @@ class MainWindow(QMainWindow):
         dialog = ExportDialog(self, workspace, self.view.canvas, kind)
 
         def write() -> None:
-            if path := file_dialogs.file_to_save(self, "Export", workspace.study.info.name, dialog.ending):
+            # The study itself is likely to have its own name.
+            name = workspace.study.info.name + " tables" * (dialog.ending == ".gpkg")
+            if path := file_dialogs.file_to_save(self, "Export", name, dialog.ending):
                 job = Job(FILE_WORKER, "wardrop.api:export", workspace.study, path, **dialog.options())
                 workspace.start(job, lambda files: self.status.showMessage(f"Wrote {listed(files, 2)}"))
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PyQt5.QtCore import QSize, Qt, QUrl
+from PyQt5.QtCore import QEvent, QObject, QSize, Qt, QUrl
 from PyQt5.QtGui import QDesktopServices, QKeySequence
-from PyQt5.QtWidgets import QAction, QMenu, QSizePolicy
+from PyQt5.QtWidgets import QAction, QApplication, QLineEdit, QMenu, QSizePolicy, QWidget
 
 from wardrop.examples.catalogue import EXAMPLES
 from wardrop.gui.file_dialogs import recent_studies
@@ -31,12 +31,25 @@ TOOLBAR = (
 )
 
 
+class UndoInFields(QObject):
+    """A text field keeps Ctrl+Z for itself even when nothing is being typed in it. Then it should undo an edit."""
+
+    def watch(self, _left: QWidget | None, field: QWidget | None) -> None:
+        if isinstance(field, QLineEdit):
+            field.installEventFilter(self)
+
+    def eventFilter(self, field: QLineEdit, event: QEvent) -> bool:
+        is_undo = event.type() == QEvent.Type.ShortcutOverride and (event.matches(Key.Undo) or event.matches(Key.Redo))
+        return bool(is_undo and not field.isModified())
+
+
 class Menus:
     def __init__(self, window: MainWindow) -> None:
         self.window = window
         self.actions: dict[str, QAction] = {}
         self._need_study: list[QAction] = []
-        self.search = SearchBox()
+        self.search, self._undo_in_fields = SearchBox(), UndoInFields(window)
+        QApplication.instance().focusChanged.connect(self._undo_in_fields.watch)
         file, edit, view, explore, about = map(
             window.menuBar().addMenu, ("&File", "&Edit", "&Map", "E&xplore", "&Help")
         )
@@ -107,7 +120,10 @@ class Menus:
                 self.actions[name].setIconText(word)
                 self.toolbar.addAction(self.actions[name])
             self.toolbar.addSeparator()
+        for name in ("undo", "redo"):
+            self.toolbar.widgetForAction(self.actions[name]).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
         right = panel(row(None, self.search))
+        right.layout().setStretchFactor(self.search, 100)
         right.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.toolbar.addWidget(right)
 

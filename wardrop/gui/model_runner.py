@@ -14,7 +14,7 @@ from wardrop.gui.settings_form import SettingsForm
 from wardrop.gui.widgets import Slot, button, column, combo, label, row, set_notice
 from wardrop.gui.workspace import Workspace
 from wardrop.network.model import Model, describe, parse_settings
-from wardrop.network.result import Result
+from wardrop.network.result import Chart, Result
 from wardrop.network.study import Study
 from wardrop.progress import Progress
 from wardrop.wording import without_flags
@@ -34,6 +34,7 @@ class ModelRunner(QWidget):
         self._job: Job | None = None
         self._points: list[Mapping[str, float]] = []
         self._built_from: object = None
+        self._live_chart: Chart | None = None
         self._redraw = QTimer(self)
         self._redraw.setSingleShot(True)
         buttons = row(self.run_button, self.stop_button)
@@ -57,17 +58,19 @@ class ModelRunner(QWidget):
         for setting in values.keys() & self.form.fields.keys():
             self.form.fields[setting].set_value(values[setting])
 
-    def run(self) -> bool:
-        """Whether the settings could be used."""
-        model, workspace = self.model, self.workspace
+    def run(self) -> None:
         try:
-            values = parse_settings(model.settings, self.form.values()).model_dump(mode="json")
+            values = parse_settings(self.model.settings, self.form.values()).model_dump(mode="json")
         except InputError as error:
             set_notice(self.problem, without_flags(str(error)))
-            return False
+            return
         set_notice(self.problem, "")
         self._remember(values)
-        self._points = []
+        self.start(self.model, values)
+
+    def start(self, model: Model, values: Mapping[str, object]) -> None:
+        """The form and the study's stored settings stay as they are."""
+        workspace, self._points, self._live_chart = self.workspace, [], model.live_chart
         self.chart.hide()
         self._job = Job(
             MODEL_WORKER,
@@ -79,7 +82,6 @@ class ModelRunner(QWidget):
         self._job.prepare = workspace.prepare_to_show
         self._job.progressed.connect(self._progressed)
         workspace.start(self._job, self._finished)
-        return True
 
     def _build_form(self) -> None:
         model, study = self.model, self.workspace.study
@@ -130,16 +132,16 @@ class ModelRunner(QWidget):
 
     def _progressed(self, progress: Progress) -> None:
         self.status.setText(progress.message)
-        if progress.point and self.model.live_chart is not None:
+        if progress.point and self._live_chart is not None:
             self._points.append(progress.point)
             if not self._redraw.isActive():
                 self._redraw.start(REDRAW_MS)
 
     def _draw(self) -> None:
-        if self.model.live_chart is not None and self._points:
+        if self._live_chart is not None and self._points:
             self.chart.show()
             points = self._points[:: 1 + len(self._points) // 400] + self._points[-1:]
-            self.chart.draw(self.workspace.study.info.chart(self.model.live_chart), pd.DataFrame(points))
+            self.chart.draw(self.workspace.study.info.chart(self._live_chart), pd.DataFrame(points))
 
     def _finished(self, result: Result) -> None:
         self._redraw.stop()

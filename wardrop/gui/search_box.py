@@ -31,7 +31,8 @@ class SearchBox(QLineEdit):
         self.setPlaceholderText("Find a street or an id")
         self.setToolTip(tooltip("A street, project, line or site by name, or a link, node or zone by id (Ctrl+F)."))
         self.setClearButtonEnabled(True)
-        self.setFixedWidth(250)
+        self.setMinimumWidth(100)
+        self.setMaximumWidth(250)
         self.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
         self.textEdited.connect(self._offer)
         self.returnPressed.connect(self._take_marked)
@@ -64,4 +65,5 @@ class SearchBox(QLineEdit):
 
     def _go_to(self, match: Match) -> None:
         if self.workspace is not None:
+            self.setModified(False)
             self.workspace.go_to(match)

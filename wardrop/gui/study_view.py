@@ -23,6 +23,7 @@ from wardrop.gui.workspace import Workspace
 from wardrop.optimization.explore.model import DESIRE_LINES
 from wardrop.optimization.registry import MODELS
 from wardrop.reporting.link_styles import STYLED
+from wardrop.reporting.study_maps import NETWORK_MAP
 
 
 class StudyView(QSplitter):
@@ -36,6 +37,7 @@ class StudyView(QSplitter):
         self.large_chart = ChartView(None)
         self.results = ResultsStep(workspace, self.canvas, self.large_chart)
         self.steps: list[Step] = [self.network, self.demand, self.projects, self.run, self.results]
+        self._waiting_at: Step | None = None
         self.tabs = QTabWidget()
         self.tabs.setObjectName("steps")
         self.tabs.setUsesScrollButtons(False)
@@ -67,7 +69,9 @@ class StudyView(QSplitter):
         self.setStretchFactor(1, 1)
 
         workspace.scene_changed.connect(self._show_scene)
-        workspace.selection_changed.connect(lambda: self.canvas.set_highlight(workspace.selected_shapes()))
+        workspace.selection_changed.connect(self._show_selection)
+        workspace.job_changed.connect(self._note_job)
+        workspace.zoom_wanted.connect(lambda _: self._bring_map())
         workspace.zoom_wanted.connect(self.canvas.zoom_to)
         # In a turn of its own, so that the window answers in between.
         workspace.result_arrived.connect(self._show_result, Qt.ConnectionType.QueuedConnection)
@@ -105,6 +109,7 @@ class StudyView(QSplitter):
         self._ask(DESIRE_LINES.name, {"zone": zones[0] if len(zones) == 1 else None})
 
     def toggle_tool(self, tool: Tool) -> None:
+        self._bring_map()
         self.use_select_tool() if self.canvas.tool is tool else self.canvas.set_tool(tool)
         self.canvas.setFocus()
 
@@ -115,6 +120,8 @@ class StudyView(QSplitter):
         self.use_select_tool()
         if self.step is not self.run:
             self.workspace.select(self.workspace.selection.table, [])
+        else:
+            self._bring_map()
         self.step.enter()
 
     def _prepare_run(self, model: str, values: Mapping[str, object]) -> None:
@@ -124,8 +131,21 @@ class StudyView(QSplitter):
     def _ask(self, model: str, values: Mapping[str, object]) -> None:
         if self.workspace.job is not None:
             self.workspace.said.emit("Another job is running. Wait for it, or stop it.")
-        elif not self.run.ask(model, values):
-            self.go_to(self.run)
+        else:
+            self.run.runner.start(MODELS[model], values)
+
+    def _note_job(self) -> None:
+        if self.workspace.job is not None:
+            self._waiting_at = self.step
+
+    def _bring_map(self) -> None:
+        """In place of a chart that stands where the map was."""
+        if self._stage.currentWidget() is not self.canvas and len(self.workspace.study.links):
+            self.workspace.show(NETWORK_MAP)
+
+    def _show_selection(self) -> None:
+        is_links = self.workspace.selection.table.name == "links"
+        self.canvas.set_highlight(self.workspace.selected_shapes(), directed=is_links)
 
     def _show_style(self) -> None:
         self.go_to(self.results if self.workspace.result else self.network)
@@ -145,7 +165,10 @@ class StudyView(QSplitter):
         model = MODELS.get(self.workspace.study.results[key].model)
         tool = self.canvas.tool
         self.results.choose(key)
-        if model is None or model.shows_result:
+        if self.step not in (self._waiting_at, self.run, self.results):
+            # The planner has gone on to other work.
+            self.workspace.said.emit(f"{self.workspace.study.results[key].heading} is ready, under Results.")
+        elif model is None or model.shows_result:
             self.go_to(self.results)
         if isinstance(tool, QuestionTool) and model and tool.model == model.name:
             self.canvas.set_tool(tool)

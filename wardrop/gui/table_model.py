@@ -1,13 +1,15 @@
 """A table for Qt's views, sorted and filtered without copying it."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
-from PyQt5.QtWidgets import QAbstractItemView, QTableView
+from PyQt5.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
 
+from wardrop.network.columns import Column
 from wardrop.network.connectivity import Ints
 from wardrop.network.result import Table
 from wardrop.network.schema import as_text
@@ -26,6 +28,7 @@ class TableModel(QAbstractTableModel):
     """`order` lists the table's rows as they are shown."""
 
     sorted = pyqtSignal()
+    redrawn = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,6 +40,7 @@ class TableModel(QAbstractTableModel):
         self._arrays: list[Any] = []
         self._sorting: tuple[str, bool] | None = None
         self._filter = ""
+        self._typed: Callable[[], bool] | None = None
         self._only: Ints | None = None
 
     def set_table(self, table: Table, editable: Collection[str] = (), editor: Editor | None = None) -> None:
@@ -90,30 +94,56 @@ class TableModel(QAbstractTableModel):
     def setData(self, index: QModelIndex, value: Any, role: int = Role.EditRole) -> bool:
         if self.editor is None or value == self.exact_text(index.row(), index.column()):
             return False
-        return self.editor([(int(self.order[index.row()]), self.columns[index.column()].name, str(value))])
+        self._typed = partial(
+            self.editor, [(int(self.order[index.row()]), self.columns[index.column()].name, str(value))]
+        )
+        return True
+
+    def apply_typing(self) -> None:
+        """Once the cell's editor has closed. A table that changed under it would lose its place."""
+        typed, self._typed = self._typed, None
+        if typed is not None:
+            typed()
 
     def _arrange(self) -> None:
-        self.beginResetModel()
         data = self.table.data
-        self.columns = [aligned(column, data[column.name]) for column in all_columns(self.table)]
-        self._arrays = [data[column.name].array for column in self.columns]
-        keep = matching_rows(data, self.columns, self._filter)
+        columns = [aligned(column, data[column.name]) for column in all_columns(self.table)]
+        order = self._ordered(data, columns)
+        is_alike = [c.name for c in columns] == [c.name for c in self.columns] and np.array_equal(order, self.order)
+        if not is_alike:
+            self.beginResetModel()
+        self.columns, self.order, self._arrays = columns, order, [data[column.name].array for column in columns]
+        if is_alike:
+            self.redrawn.emit()
+        else:
+            self.endResetModel()
+
+    def _ordered(self, data: pd.DataFrame, columns: list[Column]) -> Ints:
+        keep = matching_rows(data, columns, self._filter)
         if self._only is not None:
             keep &= np.isin(np.arange(len(data)), self._only)
-        self.order = np.flatnonzero(keep)
+        order = np.flatnonzero(keep)
         if self._sorting and self._sorting[0] in data:
-            values = data[self._sorting[0]].iloc[self.order].reset_index(drop=True)
+            values = data[self._sorting[0]].iloc[order].reset_index(drop=True)
             if values.dtype.kind == "O":
                 # Padded, so that ids sort as a person would: 2 before 10.
                 text = as_text(values).str.lower()
                 values = text.mask(text.str.isdecimal(), text.str.pad(20))
-            self.order = self.order[values.sort_values(ascending=self._sorting[1], kind="stable").index]
-        self.endResetModel()
+            order = order[values.sort_values(ascending=self._sorting[1], kind="stable").index]
+        return order
+
+
+class TableView(QTableView):
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        self.model().apply_typing()
 
 
 def table_view(model: TableModel) -> QTableView:
-    view = QTableView()
+    view = TableView()
     view.setModel(model)
+    model.redrawn.connect(view.viewport().update)
+    model.redrawn.connect(view.horizontalHeader().viewport().update)
     view.setAlternatingRowColors(True)
     view.setWordWrap(False)
     view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from PyQt5.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
 from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QAction, QApplication, QCheckBox, QInputDialog, QLineEdit, QMenu, QWidget
+from PyQt5.QtWidgets import QAbstractItemView, QAction, QApplication, QCheckBox, QInputDialog, QLineEdit, QMenu, QWidget
 
 from wardrop.gui.table_model import TableModel, fit_columns, table_view
 from wardrop.gui.widgets import button, column, combo, label, refill, row, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.connectivity import Ints
 from wardrop.network.schema import SCHEMAS
-from wardrop.network.table_edits import delete_rows, editable_columns, with_cells, with_new_rows
+from wardrop.network.table_edits import delete_rows, editable_columns, reminders, with_cells, with_new_rows
 from wardrop.wording import counted
 
 # Qt slows to a crawl with more separate ranges than this, so such a selection is shown as a filter.
@@ -47,7 +47,7 @@ class TablePanel(QWidget):
 
         pause = QTimer(self)
         pause.setSingleShot(True)
-        pause.timeout.connect(self._apply_filter)
+        pause.timeout.connect(self._filter_typed)
         self.filter.textChanged.connect(lambda _: pause.start(FILTER_PAUSE_MS))
         self.only_selected.toggled.connect(lambda _: self._apply_filter())
         self.choice.activated.connect(lambda _: self.show_table(self.choice.currentData()))
@@ -71,7 +71,9 @@ class TablePanel(QWidget):
         source = result.tables[key.name] if result and key.of_result else study.tables[key.name]
         if source is self._source:
             return
-        is_other, self.key, self._source = key != self.key or not self.model.columns, key, source
+        table = self.workspace.table(key)
+        is_other = key != self.key or list(table.data) != list(self.model.table.data)
+        self.key, self._source = key, source
         place = (
             self.view.verticalScrollBar().value(),
             self.view.currentIndex().row(),
@@ -81,7 +83,7 @@ class TablePanel(QWidget):
         if is_other:
             self.filter.clear()
             self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        self.model.set_table(self.workspace.table(key), editable, partial(self._change_cells, key.name))
+        self.model.set_table(table, editable, partial(self._change_cells, key.name))
         self._apply_filter()
         if is_other:
             fit_columns(self.view, self.model)
@@ -118,16 +120,19 @@ class TablePanel(QWidget):
             )
 
     def fill(self) -> None:
-        rows = self._selected_cells()[0] or list(range(self.model.rowCount()))
+        """With nothing selected, for all the rows shown."""
+        selected = self._selected_cells()[0]
+        rows = selected or list(range(self.model.rowCount()))
         offered = {c.heading: number for number, c in enumerate(self.model.columns) if c.name in self.model.editable}
-        if not self._is_editable():
+        if not self._is_editable() or self._selection_is_hidden():
             return
-        title, names = f"Set a column for {counted(len(rows), 'row')}", list(offered)
+        title, names = "Set a column", list(offered)
+        scope = counted(len(rows), "selected row") if selected else f"all {counted(len(rows), 'row')} shown"
         current = next(
             (index for index, name in enumerate(names) if offered[name] == self.view.currentIndex().column()), 0
         )
-        name, chosen = QInputDialog.getItem(self, title, "Column", names, current, False)
-        text, typed = QInputDialog.getText(self, title, "New value") if chosen else ("", False)
+        name, chosen = QInputDialog.getItem(self, title, f"Column to set for {scope}", names, current, False)
+        text, typed = QInputDialog.getText(self, title, f"New value for {scope}") if chosen else ("", False)
         if typed:
             self._set_cells([(r, offered[name], text) for r in rows])
 
@@ -138,10 +143,19 @@ class TablePanel(QWidget):
             )
 
     def delete_rows(self) -> None:
-        if self._is_editable() and (rows := self._selected_rows()).size:
-            self.workspace.edit(
-                f"deletion of {counted(rows.size, 'row')}", lambda study: delete_rows(study, self.key.name, rows)
+        """Never those that the filter hides."""
+        rows = self.model.order[self._selected_cells()[0]]
+        if self._is_editable() and not self._selection_is_hidden() and rows.size:
+            what = counted(rows.size, "row")
+            if self.workspace.edit(f"deletion of {what}", lambda study: delete_rows(study, self.key.name, rows)):
+                self.workspace.said.emit(f"Deleted {what}.")
+
+    def _selection_is_hidden(self) -> bool:
+        if is_hidden := bool(self._selected_rows().size and not self._selected_cells()[0]):
+            self.workspace.refused.emit(
+                "The filter hides all the selected rows. Clear it, or select rows that it shows."
             )
+        return is_hidden
 
     def _is_editable(self) -> bool:
         if self.key.of_result:
@@ -172,9 +186,10 @@ class TablePanel(QWidget):
         self._change_cells(self.key.name, [(int(order[r]), columns[c].name, text) for r, c, text in cells])
 
     def _change_cells(self, name: str, cells: list[tuple[int, str, str]]) -> bool:
-        return self.workspace.edit(
-            f"edit of {counted(len(cells), 'cell')}", lambda study: with_cells(study, name, cells)
-        )
+        what = counted(len(cells), "cell")
+        if is_made := self.workspace.edit(f"edit of {what}", lambda study: with_cells(study, name, cells)):
+            self.workspace.said.emit(" ".join([f"Changed {what}.", *reminders(name, {cell[1] for cell in cells})]))
+        return is_made
 
     def _selected_cells(self) -> tuple[list[int], list[int]]:
         ranges = list(self.view.selectionModel().selection())
@@ -184,6 +199,10 @@ class TablePanel(QWidget):
     def _selected_rows(self) -> Ints:
         selection = self.workspace.selection
         return selection.rows if selection.table == self.key else np.empty(0, np.int64)
+
+    def _filter_typed(self) -> None:
+        self.view.scrollToTop()
+        self._apply_filter()
 
     def _apply_filter(self) -> None:
         self.model.set_filter(self.filter.text(), self._selected_rows() if self.only_selected.isChecked() else None)
@@ -213,9 +232,13 @@ class TablePanel(QWidget):
         self._is_syncing = True
         self.view.selectionModel().select(chosen, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         self._is_syncing = False
-        if shown.size:
-            self.view.scrollTo(self.model.index(int(shown[0]), max(self.view.columnAt(0), 0)))
+        first = self.model.index(int(shown[0]), max(self.view.columnAt(0), 0)) if shown.size else None
+        if first is not None and not 0 <= self.view.rowViewportPosition(first.row()) <= self._last_whole_row():
+            self.view.scrollTo(first, QAbstractItemView.ScrollHint.PositionAtTop)
         self._show_count()
+
+    def _last_whole_row(self) -> int:
+        return int(self.view.viewport().height() - self.view.verticalHeader().defaultSectionSize())
 
     def _select_on_map(self) -> None:
         if not self._is_syncing:

@@ -120,7 +120,17 @@ class Workspace(QObject):
         return self._finder.find(text)
 
     def go_to(self, match: Match) -> None:
-        self.select(TableKey(match.table), match.rows, zoom=True)
+        key, rows = TableKey(match.table), match.rows
+        if (
+            match.table == "links"
+            and self.result
+            and (own := self.result.tables.get("links"))
+            and "link_id" in own.data
+        ):
+            # Its row in the run has its flow too.
+            found = np.flatnonzero(own.data["link_id"].isin(self.study.links["link_id"].iloc[rows]))
+            key, rows = (TableKey("links", of_result=True), found) if found.size else (key, rows)
+        self.select(key, rows, zoom=True)
         self.said.emit(f"Found: {match.text}")
 
     def zoom_to_selection(self) -> None:

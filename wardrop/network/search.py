@@ -35,11 +35,12 @@ class Finder:
 
     def find(self, text: str, most: int = 12) -> list[Match]:
         """Exact ids first, then the shortest names. "node 12" looks only among nodes."""
-        text, found = text.strip(), []
+        text, found = text.strip(), list[Match]()
         for table, (column, noun) in IDS.items():
-            wanted = text[len(noun) :].strip() if text.casefold().startswith(f"{noun.casefold()} ") else text
+            is_named = text.casefold().startswith(f"{noun.casefold()} ")
+            wanted = text[len(noun) :].strip() if is_named else text
             if (rows := _rows(self.tables[table][column], wanted)).size:
-                found.append(Match(f"{noun} {wanted}", table, rows))
+                found.insert(0 if is_named else len(found), Match(f"{noun} {wanted}", table, rows))
         words = folded(text).split()
         named = [entry for entry in self._names if words and all(word in entry[0] for word in words)]
         for _, name, table in sorted(named, key=lambda entry: (len(entry[0]), entry[0]))[: most - len(found)]:

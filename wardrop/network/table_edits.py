@@ -1,6 +1,6 @@
 """Changing the cells of a study's tables."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,16 @@ def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -
         if (name, column) == ("evacuees", "vehicles"):
             table.loc[rows, "estimate"] = ""
     return checked(study, name, table)
+
+
+def reminders(name: str, columns: Collection[str]) -> list[str]:
+    """What one might expect to follow from setting these columns, and does not."""
+    follows = {"lanes": "capacity", "length": "free_flow_time"} if name == "links" else {}
+    return [
+        f"The {other.replace('_', ' ')} does not follow the {column}: set it too."
+        for column, other in follows.items()
+        if column in columns and other not in columns
+    ]
 
 
 def with_new_rows(study: Study, name: str, block: list[list[str]]) -> Study:

@@ -12,6 +12,7 @@ from wardrop.network.readers.fields import simplify
 from wardrop.network.readers.numbers import typed_number
 from wardrop.network.readers.source import NO, YES
 from wardrop.network.schema import as_text
+from wardrop.network.search import folded
 
 COMPARISONS = {
     "<=": operator.le,
@@ -54,7 +55,10 @@ def matching_rows(data: pd.DataFrame, columns: Sequence[Column], text: str) -> n
     found = np.full(len(data), not text.strip())
     for column in columns if text.strip() else ():
         if data[column.name].dtype.kind == "O":
-            found |= as_text(data[column.name]).str.contains(text.strip(), case=False, regex=False).to_numpy()
+            cells = as_text(data[column.name])
+            accented = cells[~cells.str.isascii()].unique()
+            found |= cells.str.contains(folded(text.strip()), case=False, regex=False).to_numpy()
+            found |= cells.isin([cell for cell in accented if folded(text.strip()) in folded(cell)]).to_numpy()
     return found
 
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from wardrop.network.result import Chart
 from wardrop.progress import Monitor
 from wardrop.reporting.figures import LABEL_BOX, font_families, house_style
-from wardrop.reporting.labels import place_labels
+from wardrop.reporting.labels import Label, arrange
 from wardrop.reporting.palette import COLORS, MUTED, SERIES
 from wardrop.wording import number
 
@@ -114,9 +114,11 @@ def _name_points(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
     axes.figure.draw_without_rendering()  # type: ignore[union-attr]
     frame = axes.get_window_extent()
     anchors = axes.transData.transform(points) - frame.p0
-    boxes = [(*at, *np.add(text.get_window_extent().size, 4)) for at, text in zip(anchors, texts, strict=True)]
+    labels, sizes = [Label(at, "") for at in anchors], [np.add(text.get_window_extent().size, 4) for text in texts]
     rings = [(x - 5, y - 5, x + 5, y + 5) for x, y in anchors]
-    for text, at, place in zip(texts, anchors, place_labels(boxes, *frame.size, rings), strict=True):
+    for text, at, place in zip(
+        texts, anchors, arrange(labels, anchors, sizes, 1, tuple(frame.size), rings), strict=True
+    ):
         text.set_position(tuple(((place or at) - at) * 72 / axes.figure.dpi))
 
 

@@ -10,7 +10,7 @@ from wardrop.errors import InputError
 from wardrop.network.columns import Column
 from wardrop.network.model import Settings, parse_settings, setting
 from wardrop.network.result import Layer, MapClass, MapView, Result, Table
-from wardrop.network.schema import CONNECTOR, as_text
+from wardrop.network.schema import CONNECTOR, SCHEMAS, as_text
 from wardrop.network.study import INPUTS, STYLES, Study
 from wardrop.reporting.cells import all_columns
 from wardrop.reporting.study_maps import study_table
@@ -38,7 +38,12 @@ class LinkStyle(Settings):
 
 
 def links_of(study: Study, result: Result | None) -> Table:
-    return result.tables["links"] if result and "links" in result.tables else study_table(study, "links")
+    if not result or "links" not in result.tables:
+        return study_table(study, "links")
+    table = result.tables["links"]
+    undescribed = set(table.data) - {column.name for column in table.columns}
+    inputs = study.info.columns(column for column in SCHEMAS["links"].columns if column.name in undescribed)
+    return table.model_copy(update={"columns": [*table.columns, *inputs]})
 
 
 def stored_style(study: Study, result: Result | None) -> LinkStyle:
@@ -101,6 +106,12 @@ def _classes(values: pd.Series, style: LinkStyle) -> list[MapClass]:
         return _text_classes(as_text(values))
     numbers = values.to_numpy(float, na_value=np.nan)
     finite, distinct = numbers[np.isfinite(numbers)], np.unique(numbers[~np.isnan(numbers)])
+    if distinct.size > style.classes > 2 and distinct[0] == 0 and (numbers == 0).mean() > 1 / style.classes:
+        # Many streets carry nothing, and would use up the classes.
+        others = _classes(values[numbers != 0], style.model_copy(update={"classes": style.classes - 1}))
+        if others[0].label.startswith("under"):
+            others[0] = others[0].model_copy(update={"label": f"over 0, {others[0].label}"})
+        return [MapClass(label="0", color="minor road", below=distinct[1], width=0.8), *others]
     if distinct.size <= style.classes:
         breaks, labels = list(distinct[1:]), [_exact(value, 6) for value in distinct]
     else:

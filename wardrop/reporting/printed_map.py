@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from PIL import Image
 
 from wardrop.reporting.figures import LABEL_BOX, house_style
-from wardrop.reporting.labels import place_labels
+from wardrop.reporting.labels import Label, arrange
 from wardrop.reporting.palette import INK, MUTED, PAPER, RULE
 from wardrop.reporting.plane import Bounds
 from wardrop.reporting.scene import Drawing, LegendEntry, Pen, Scene
@@ -75,21 +75,22 @@ def _draw_map(axes: Axes, scene: Scene, wide: float, high: float) -> None:
     has_basemap = bool(scene.basemap) and _draw_basemap(axes, scene.basemap, in_view, scale, shift)
     credit = " · ".join(dict.fromkeys(filter(None, [scene.credit, scene.basemap_credit * has_basemap])))
     named = sorted(shown, key=lambda drawing: drawing.layer.labels_only)
-    labels = [(anchor * scale + shift, text) for drawing in named for anchor, text in drawing.labels(in_view)]
+    labels = [label for drawing in named for label in drawing.labels(in_view)]
     texts = [
-        axes.text(0, 0, textwrap.fill(text, 24), size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=top)
-        for _, text in labels
+        axes.text(0, 0, _label_text(label), size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=top)
+        for label in labels
     ]
-    boxes = [
-        (at[0], at[1], text.get_window_extent().width + 4, text.get_window_extent().height + 4)
-        for (at, _), text in zip(labels, texts, strict=True)
-    ]
+    anchors = np.reshape([label.anchor for label in labels], (-1, 2)) * scale + shift
+    sizes = [np.add(text.get_window_extent().size, 4) for text in texts]
     bar = scene.plane.scale_bar((south + north) / 2, wide / 4 / scale)
     furniture = [(0, 0, wide, 14), *[(0, 0, wide / 4 + 10, 28), (wide - 28, high - 42, wide, high)] * bool(bar)]
-    for text, place in zip(texts, place_labels(boxes, wide, high, furniture), strict=True):
-        text.set(position=place or (0, 0), visible=place is not None)
+    places = arrange(labels, anchors, sizes, scale, (wide, high), furniture)
+    for label, text, place in zip(labels, texts, places, strict=True):
+        text.set(position=place or (0, 0), visible=place is not None, rotation=np.degrees(label.angle or 0))
     if bar:
         end = 10 + bar[0] * scale
+        for corner, size in (((6, 6), (end - 2, 18)), ((wide - 24, high - 39), (18, 34))):
+            axes.add_patch(Rectangle(corner, *size, facecolor="white", alpha=0.85, linewidth=0, zorder=top))
         axes.plot([10, 10, end, end], [14, 10, 10, 14], color=INK, linewidth=1, zorder=top)
         axes.text((10 + end) / 2, 14, bar[1], size=7.5, ha="center", zorder=top)
         x, y = wide - 15, high - 36
@@ -133,6 +134,10 @@ def _draw_layer(axes: Axes, drawing: Drawing, scale: float, shift: np.ndarray, l
         axes.add_patch(Polygon(corners * PIXEL, facecolor=INK, edgecolor="white", linewidth=0.5, zorder=level + 0.5))
     for pen, runs in drawing.batches(dots):
         axes.plot(*(dots.points[runs] * scale + shift).T, zorder=level, **_dot_style(pen))
+
+
+def _label_text(label: Label) -> str:
+    return textwrap.fill(label.text, 24) if label.angle is None else label.text
 
 
 def _line_style(pen: Pen) -> dict:

@@ -1,6 +1,7 @@
 """A map's layers with every colour, width and legend entry worked out. All three map outputs draw from this."""
 
-from collections.abc import Callable, Hashable, Iterator
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeVar
@@ -15,6 +16,7 @@ from wardrop.network.result import Layer, MapClass, MapView, Result, Table
 from wardrop.network.schema import as_text
 from wardrop.network.study import Study
 from wardrop.reporting.cells import cell_text
+from wardrop.reporting.labels import Label
 from wardrop.reporting.palette import COLORS, SOLID
 from wardrop.reporting.plane import Bounds, Plane, round_down
 from wardrop.reporting.shapes import Runs, Shapes
@@ -23,7 +25,7 @@ from wardrop.wording import number
 
 THINNEST, SMALLEST_DOT, CASING, GAP = 0.75, 5.0, 3.0, 0.3
 AREA_OPACITY, ARROW = 0.55, 9.0
-MOST_LABELS, REFERENCE_DOT = 60, 7.0
+MOST_LABELS, REFERENCE_DOT = 60, 9.0
 
 Symbol = Literal["line", "dot", "area"]
 Kept = TypeVar("Kept")
@@ -131,28 +133,22 @@ class Drawing:
         ]
 
     def arrows(self, points: Points) -> Points:
-        """A triangle's corners halfway along each line that has room. `points` are the lines', in pixels."""
-        lines, found = self.shapes.lines, []
-        for line in lines.split(points, np.flatnonzero(self.kind[lines.row] >= 0)) if self.layer.arrows else []:
-            path = shapely.LineString(line)
-            if path.length >= ARROW:
-                back, tip = shapely.get_coordinates(path.interpolate(path.length / 2 + np.array([-ARROW, ARROW]) / 2))
-                across = 0.55 * (tip - back)[::-1] * [1, -1]
-                found.append([tip, back + across, back - across])
-        return np.reshape(found, (-1, 3, 2))
+        """`points` are the lines', in pixels."""
+        lines = self.shapes.lines
+        return arrow_heads(lines.split(points, np.flatnonzero(self.kind[lines.row] >= 0)) if self.layer.arrows else [])
 
-    def labels(self, within: Bounds) -> list[tuple[Points, str]]:
+    def labels(self, within: Bounds) -> list[Label]:
         """The most important first. Which links are named depends on what is in view."""
         return self._link_labels(within) if self.layer.labels_only else self._feature_labels
 
     @cached_property
-    def _feature_labels(self) -> list[tuple[Points, str]]:
+    def _feature_labels(self) -> list[Label]:
         labelled = [index for index, entry in enumerate(self.layer.classes) if entry.labelled]
         rows = np.flatnonzero(np.isin(self.kind, labelled))[: MOST_LABELS if self.layer.label_by else 0]
         anchors = [(self.shapes.anchor(row), self._label(row)) for row in rows]
-        return [(anchor, text) for anchor, text in anchors if anchor is not None and text]
+        return [Label(anchor, text) for anchor, text in anchors if anchor is not None and text]
 
-    def _link_labels(self, within: Bounds) -> list[tuple[Points, str]]:
+    def _link_labels(self, within: Bounds) -> list[Label]:
         """A street is named once, and the longest in view come first."""
         lines, values = self.shapes.lines, self.table.data[self.layer.label_by]
         runs = np.flatnonzero(self.kind[lines.row] >= 0)
@@ -163,15 +159,19 @@ class Drawing:
             texts = as_text(values.iloc[lines.row[runs]]).set_axis(runs)
             streets = sizes[texts != ""].groupby(texts).agg(["sum", "idxmax"])
             sizes = pd.Series(streets["sum"].to_numpy(float), streets["idxmax"])
-        runs = sizes.nlargest(MOST_LABELS).index.to_numpy(np.int64)
-        texts = [self._label(row) for row in lines.row[runs]]
-        if not is_text:
-            # A number belongs to one direction, which an arrow shows.
-            along = lines.points[lines.starts[runs + 1] - 1] - lines.points[lines.starts[runs]]
-            eighths = np.round(np.arctan2(along[:, 1], along[:, 0]) * 4 / np.pi).astype(int)
-            texts = [text and f"{text} {'→↗↑↖←↙↓↘'[eighth]}" for text, eighth in zip(texts, eighths, strict=True)]
-        found = zip(lines.middles[runs], texts, strict=True)
-        return [(anchor, text) for anchor, text in found if text]
+        else:
+            sizes = sizes[values.iloc[lines.row[runs]].fillna(0).to_numpy() != 0]
+        longest = sizes.nlargest(MOST_LABELS)
+        labels = []
+        for run, reach in longest.items():
+            line = shapely.LineString(lines.points[lines.starts[run] : lines.starts[run + 1]])
+            back, middle, ahead = shapely.get_coordinates(line.interpolate([0.3, 0.5, 0.7], normalized=True))
+            turn = 1 if ahead[0] >= back[0] else -1
+            text, angle = self._label(lines.row[run]), math.atan2(*(turn * (ahead - back))[::-1])
+            # A number belongs to one direction: it stands on that side of the road, with an arrow.
+            text = text if is_text else f"{text} →" if turn > 0 else f"← {text}"
+            labels.append(Label(middle, text, angle, reach, 0 if is_text else -turn * self.side))
+        return labels
 
     def _label(self, row: int) -> str:
         name = str(self.layer.label_by)
@@ -191,6 +191,17 @@ class Drawing:
         if self.symbol == "dot":
             return np.asarray(np.maximum(np.round(self.layer.width * np.sqrt(share)), SMALLEST_DOT))
         return np.asarray(np.maximum(np.round(4 * self.layer.width * share) / 4, THINNEST))
+
+
+def arrow_heads(lines: Iterable[Points]) -> Points:
+    """A triangle's corners halfway along each line that has room, in pixels."""
+    found = []
+    for path in map(shapely.LineString, lines):
+        if path.length >= ARROW:
+            back, tip = shapely.get_coordinates(path.interpolate(path.length / 2 + np.array([-ARROW, ARROW]) / 2))
+            across = 0.55 * (tip - back)[::-1] * [1, -1]
+            found.append([tip, back + across, back - across])
+    return np.reshape(found, (-1, 3, 2))
 
 
 @dataclass(frozen=True)
@@ -221,8 +232,8 @@ class Cartographer:
         drawings += [self._drawing(study, plane, result, layer, frame, is_base=False) for layer in view.layers]
         if (study.tables["links"]["name"] != "").any():
             drawings.append(self._drawing(study, plane, None, STREET_NAMES, frame, is_base=True))
-        # Areas would hide the roads, so they go under them.
-        drawings.sort(key=lambda drawing: drawing.symbol != "area")
+        # Areas would hide the roads, so they go under them. The roads would hide a reference layer's points.
+        drawings.sort(key=lambda drawing: (drawing.symbol != "area", drawing.is_base and drawing.symbol == "dot"))
         drawings = [drawing for drawing in drawings if (drawing.kind >= 0).any()]
         shown = [roads, *(drawing for drawing in drawings if drawing.layer.visible and not drawing.is_base)]
         boxes = np.array([box for drawing in shown if (box := drawing.bounds)] or [(0, 0, 1, 1)])

@@ -25,7 +25,7 @@ RANKS = {
 LINK_TIP = ["link_id", "name", "from_node", "to_node", "length", "free_flow_time", "capacity", "lanes"]
 LAND_COLORS = {"rivers": "less", "ponds": "kind 6", "protected": "kind 3", "heritage": "kind 2", "pipelines": "kind 5"}
 BACKDROP_COLORS = {"water": "water", "built-up area": "land", "park": "green"}
-REFERENCE_COLORS = ("reference", "kind 3", "kind 5", "kind 6", "kind 4")
+REFERENCE_COLORS = ("kind 3", "kind 4", "kind 5", "kind 6", "reference")
 
 ROADS = Layer(
     title="Roads",

@@ -17,12 +17,13 @@ from PyQt5.QtWidgets import QToolTip, QWidget
 from wardrop.gui.map import picking
 from wardrop.gui.map.basemap import Basemap
 from wardrop.gui.map.furniture import paint_furniture
-from wardrop.gui.map.painting import paint_drawing, paint_highlight
+from wardrop.gui.map.painting import paint_arrows, paint_drawing, paint_highlight
 from wardrop.gui.map.viewport import Viewport
 from wardrop.network.geometry import Points
+from wardrop.reporting.labels import Label
 from wardrop.reporting.palette import ACCENT, COLORS, MUTED, PAPER
 from wardrop.reporting.plane import Bounds
-from wardrop.reporting.scene import Drawing, Scene
+from wardrop.reporting.scene import Drawing, Scene, arrow_heads
 from wardrop.reporting.shapes import Shapes
 
 SLICE_SECONDS, SETTLE_MS, HOVER_MS = 0.012, 50, 150
@@ -30,7 +31,7 @@ DRAG_PIXELS, WHEEL_STEP = 4, 1.3
 # Relative to the view of the whole study.
 LEAST_ZOOM, MOST_ZOOM, MOST_ZOOM_TO_FEATURE = 0.05, 5000, 12
 # A larger selection is painted with the layers, not at every frame.
-LIVE_HIGHLIGHT_POINTS = 1500
+LIVE_HIGHLIGHT_POINTS, MOST_ARROWS = 1500, 12
 BASEMAP = "Basemap"
 
 
@@ -83,7 +84,8 @@ class MapCanvas(QWidget):
         self.switched: dict[str, bool] = {}
         self.basemap: Basemap | None = None
         self._highlight: Shapes | None = None
-        self._labels: list[tuple[Points, str]] = []
+        self._highlight_is_directed = False
+        self._labels: list[Label] = []
         self._image: tuple[QImage, Viewport] | None = None
         self._painting: Iterator[None] | None = None
         self._drag: Drag | None = None
@@ -129,7 +131,8 @@ class MapCanvas(QWidget):
         self.refresh() if changes_layers else self.update()
         self.tool_changed.emit()
 
-    def set_highlight(self, shapes: Shapes | None) -> None:
+    def set_highlight(self, shapes: Shapes | None, *, directed: bool = False) -> None:
+        self._highlight_is_directed = directed
         was_live, self._highlight = self._highlight_is_live(), shapes
         self.update() if was_live and self._highlight_is_live() else self.refresh()
 
@@ -165,6 +168,11 @@ class MapCanvas(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self._highlight is not None and self._highlight_is_live():
                 list(paint_highlight(painter, self._highlight, self.view, COLORS["selected"]))
+                if self._highlight_is_directed and self._highlight.lines.row.size <= MOST_ARROWS:
+                    lines = self._highlight.lines
+                    paint_arrows(
+                        painter, arrow_heads(lines.split(self.view.to_pixels(lines.points), np.arange(lines.row.size)))
+                    )
             self.tool.paint(painter, self.view, self._mouse)
             if self._drag and self._drag.has_moved and self._drag.kind != "pan":
                 painter.setPen(QColor(ACCENT))

@@ -1,11 +1,11 @@
 """What lies over the map: labels, title, scale bar and credit."""
 
+import numpy as np
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from wardrop.gui.map.viewport import Viewport
-from wardrop.network.geometry import Points
-from wardrop.reporting.labels import place_labels
+from wardrop.reporting.labels import Label, arrange
 from wardrop.reporting.palette import INK, MUTED
 from wardrop.reporting.scene import Scene
 
@@ -13,21 +13,14 @@ LONGEST_LABEL = 220
 
 
 def paint_furniture(
-    painter: QPainter, scene: Scene, view: Viewport, labels: list[tuple[Points, str]], hint: str, credit: str
+    painter: QPainter, scene: Scene, view: Viewport, labels: list[Label], hint: str, credit: str
 ) -> None:
     font = QFont(painter.font())
     small, bold = QFont(font), QFont(font)
     small.setPointSizeF(font.pointSizeF() * 0.9)
     bold.setBold(True)
     metrics = QFontMetricsF(small)
-    texts = [metrics.elidedText(text, Qt.TextElideMode.ElideRight, LONGEST_LABEL) for _, text in labels]
-    boxes = [
-        (*view.to_pixels(anchor), metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
-        for (anchor, _), text in zip(labels, texts, strict=True)
-    ]
-    for text, box, place in zip(texts, boxes, place_labels(boxes, view.width, view.height), strict=True):
-        if place is not None:
-            _tag(painter, text, small, INK, place[0] - box[2] / 2, place[1] - box[3] / 2)
+    _paint_labels(painter, labels, view, small)
     _tag(painter, scene.title, bold, INK, 8, 8)
     _tag(painter, hint, font, MUTED, 8, 12 + QFontMetricsF(bold).height())
     _tag(
@@ -43,6 +36,21 @@ def paint_furniture(
         _tag(painter, bar[1], small, INK, 18, y - metrics.height() - 4)
         painter.setPen(QPen(QColor(INK), 1.4))
         painter.drawPolyline(*(QPointF(*point) for point in ((14, y - 6), (14, y), (end, y), (end, y - 6))))
+
+
+def _paint_labels(painter: QPainter, labels: list[Label], view: Viewport, font: QFont) -> None:
+    metrics = QFontMetricsF(font)
+    texts = [metrics.elidedText(label.text, Qt.TextElideMode.ElideRight, LONGEST_LABEL) for label in labels]
+    sizes = [(metrics.horizontalAdvance(text) + 8, metrics.height() + 2) for text in texts]
+    anchors = view.to_pixels(np.reshape([label.anchor for label in labels], (-1, 2))) * [1, -1] + [0, view.height]
+    places = arrange(labels, anchors, sizes, view.scale, (view.width, view.height))
+    for label, text, (wide, high), place in zip(labels, texts, sizes, places, strict=True):
+        if place is not None:
+            painter.save()
+            painter.translate(place[0], view.height - place[1])
+            painter.rotate(-np.degrees(label.angle or 0))
+            _tag(painter, text, font, INK, -wide / 2, -high / 2)
+            painter.restore()
 
 
 def _tag(painter: QPainter, text: str, font: QFont, color: str, left: float, top: float) -> None:

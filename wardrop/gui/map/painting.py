@@ -35,9 +35,13 @@ def paint_drawing(painter: QPainter, drawing: Drawing, view: Viewport) -> Iterat
         for pen, chosen in drawing.batches(runs):
             yield from paint(painter, runs, pixels, chosen[visible[chosen]], pen)
     if drawing.layer.arrows:
-        set_dot_pen(painter, Pen(INK, 1))
-        for corners in drawing.arrows(view.to_pixels(shapes.lines.points)):
-            painter.drawPolygon(polygon(corners))
+        paint_arrows(painter, drawing.arrows(view.to_pixels(shapes.lines.points)))
+
+
+def paint_arrows(painter: QPainter, heads: Points) -> None:
+    set_dot_pen(painter, Pen(INK, 1))
+    for corners in heads:
+        painter.drawPolygon(polygon(corners))
 
 
 def paint_highlight(painter: QPainter, shapes: Shapes, view: Viewport, color: str) -> Iterator[None]:

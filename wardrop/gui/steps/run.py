@@ -26,15 +26,6 @@ class RunStep(Step):
         if self.workspace.job is None and (not self._was_chosen or model == self.runner.model.name):
             self.runner.choose(model, values)
 
-    def ask(self, model: str, values: Mapping[str, object]) -> bool:
-        """Run a model at once, and leave the form as it was. False if it must be shown to be put right."""
-        earlier = self.runner.model.name
-        self.runner.choose(model, values)
-        if is_started := self.runner.run():
-            self.runner.choose(earlier, {})
-        self._was_chosen |= not is_started
-        return is_started
-
     def prepare(self, model: str, values: Mapping[str, object]) -> None:
         if self.workspace.job is None:
             self._was_chosen = True

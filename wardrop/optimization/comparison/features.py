@@ -11,10 +11,11 @@ import shapely
 from wardrop.network.columns import Column, text_column
 from wardrop.network.result import Layer, MapClass, Result, Table
 from wardrop.network.schema import as_text
+from wardrop.wording import quoted
 
 # Changes under this share of the largest are left off the map, where they would be clutter.
 VISIBLE_CHANGE = 0.02
-BOTH, FIRST, SECOND = "In both", "Only in the first", "Only in the second"
+BOTH = "In both"
 
 
 class Drawn(NamedTuple):
@@ -22,6 +23,14 @@ class Drawn(NamedTuple):
     table: Table
     rows: gpd.GeoDataFrame
     kind: np.ndarray
+
+
+def run_name(run: Result) -> str:
+    return run.name or run.title
+
+
+def only_in(run: Result) -> str:
+    return f'Only in "{run_name(run)}"'
 
 
 def _drawn(result: Result) -> Iterator[Drawn]:
@@ -71,14 +80,14 @@ def flow_changes(first: Result, second: Result) -> tuple[Table, Layer] | None:
     columns = [*map(sides[1].table.column, names)]
     columns += [
         Column(name=n, label=label, unit=unit, digits=own.digits)
-        for n, label in (("before", "First"), ("after", "Second"), ("change", "Change"))
+        for n, label in (("before", run_name(first)), ("after", run_name(second)), ("change", "Change"))
     ]
     layer = Layer(
         title=f"Change in {own.label.lower()}",
         table="changes",
         classes=[
-            MapClass(label="Less in the second", color="less", value="less"),
-            MapClass(label="More in the second", color="more", value="more"),
+            MapClass(label=f"Less in {quoted(run_name(second))}", color="less", value="less"),
+            MapClass(label=f"More in {quoted(run_name(second))}", color="more", value="more"),
         ],
         color_by="_trend",
         width=8,
@@ -117,15 +126,18 @@ def choice_changes(first: Result, second: Result) -> tuple[Table, Layer] | None:
     every = pd.concat(shapes)
     every = every[~every.index.duplicated()]
     in_first, in_second = (every.index.isin([] if one is None else one.index) for one in (before, after))
-    state = np.select([in_first & in_second, in_first], [BOTH, FIRST], SECOND)
+    only_first, only_second = only_in(first), only_in(second)
+    state = np.select([in_first & in_second, in_first], [BOTH, only_first], only_second)
     rows = gpd.GeoDataFrame({"choice": every.index, "state": state}, geometry=every.to_numpy(), crs=every.crs)
     layer = Layer(
         title="What is chosen",
         table="choices",
         classes=[
             MapClass(label=BOTH, color="kind 7", value=BOTH, marker="square"),
-            MapClass(label=FIRST, color="candidate", value=FIRST, labelled=True, dashed=True, marker="diamond"),
-            MapClass(label=SECOND, color="chosen", value=SECOND, labelled=True, marker="triangle"),
+            MapClass(
+                label=only_first, color="candidate", value=only_first, labelled=True, dashed=True, marker="diamond"
+            ),
+            MapClass(label=only_second, color="chosen", value=only_second, labelled=True, marker="triangle"),
         ],
         color_by="state",
         width=14 if (shapely.get_dimensions(every.to_numpy()) == 0).all() else 5,

@@ -8,19 +8,11 @@ from wardrop.network.columns import Column, text_column
 from wardrop.network.model import describe
 from wardrop.network.result import Figure, MapView, Result, Table
 from wardrop.network.study import Study
-from wardrop.optimization.comparison.features import BOTH, FIRST, SECOND, choice_changes, flow_changes
+from wardrop.optimization.comparison.features import BOTH, choice_changes, flow_changes, only_in, run_name
 from wardrop.optimization.comparison.model import COMPARE, CompareSettings
 from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
 from wardrop.wording import listed, percent, quoted, rounded
-
-SIDES = [text_column("before", "First"), text_column("after", "Second")]
-INDICATORS = [
-    text_column("indicator", "Indicator"),
-    text_column("unit", "Unit"),
-    *SIDES,
-    text_column("change", "Change"),
-]
 
 
 def run_comparison(study: Study, settings: CompareSettings, monitor: Monitor) -> Result:
@@ -28,18 +20,28 @@ def run_comparison(study: Study, settings: CompareSettings, monitor: Monitor) ->
     indicators = _indicators(study, first, second)
     records = [_record(*key, *figures) for key, figures in indicators.items()]
     moved = [record for record in records if record["change"]]
+    sides = [text_column("before", run_name(first)), text_column("after", run_name(second))]
+    columns = [
+        text_column("indicator", "Indicator"),
+        text_column("unit", "Unit"),
+        *sides,
+        text_column("change", "Change"),
+    ]
     tables = {
-        "indicators": Table(title="Indicators", columns=INDICATORS, data=_shown(indicators, records), report_rows=40)
+        "indicators": Table(title="Indicators", columns=columns, data=_shown(indicators, records), report_rows=40)
     }
     if len(differences := _settings(study, first, second)):
-        columns = [text_column("setting", "Setting"), *SIDES]
+        columns = [text_column("setting", "Setting"), *sides]
         tables["settings"] = Table(title="Settings that differ", columns=columns, data=differences, report_rows=40)
     monitor.step("Comparing the maps")
     found = [one for one in (choice_changes(first, second), flow_changes(first, second)) if one]
     monitor.step("Comparing the indicators")
     tables |= {layer.table: table for table, layer in found}
-    captions = {"choices": "What only one of the runs chooses is named.", "changes": "Wider bands change more."}
-    summary = [f"The first run is {_called(first)}, and the second {_called(second)}.", *_choice_sentences(tables)]
+    captions = {
+        "choices": "What only one of the runs chooses is named.",
+        "changes": f"Against {quoted(run_name(first))}. Wider bands change more.",
+    }
+    summary = [f"Changes are from {_called(first)} to {_called(second)}.", *_choice_sentences(tables, first, second)]
     summary += [
         f"{one['indicator']} {'rises' if one['change'] > 0 else 'falls'} from {rounded(one['before'])} to "
         f"{rounded(one['after'])} {one['unit']}".strip()
@@ -72,7 +74,7 @@ def run_comparison(study: Study, settings: CompareSettings, monitor: Monitor) ->
     return Result(
         settings={"before": first.key, "after": second.key},
         inputs=current.inputs,
-        title=f"Comparison of {quoted(first.name or first.title)} and {quoted(second.name or second.title)}",
+        title=f"Comparison of {quoted(run_name(first))} and {quoted(run_name(second))}",
         summary=summary,
         values={"before": first.key, "after": second.key, "indicators": records},
         figures=[
@@ -104,8 +106,8 @@ def _runs(study: Study, settings: CompareSettings) -> tuple[Result, Result]:
         )
     second = study.result(settings.after or latest.pop())
     first = study.result(settings.before or latest.pop())
-    if first is second:
-        raise InputError(f"Both runs are {quoted(first.key)}. Choose another for one of them.")
+    if run_name(first) == run_name(second):
+        raise InputError(f"Both runs are {quoted(run_name(first))}. Choose another for one of them, or rename it.")
     return first, second
 
 
@@ -145,7 +147,7 @@ def _record(label: str, unit: str, *figures: Figure | None) -> dict:
 
 
 def _signed(change: float) -> str:
-    return "+" * (change > 0) + rounded(change)
+    return "+" * (change > 0) + rounded(float(f"{change:.2g}") if abs(change) < 1 else change)
 
 
 def _shown(indicators: dict[tuple[str, str], list[Figure | None]], records: list[dict]) -> pd.DataFrame:
@@ -156,7 +158,7 @@ def _shown(indicators: dict[tuple[str, str], list[Figure | None]], records: list
             "" if change is None else _signed(change) + (f" ({percent(abs(change / base))})" if change and base else "")
         )
         rows.append([*key, *(figure.number if figure else "" for figure in figures), text])
-    return pd.DataFrame(rows, columns=[column.name for column in INDICATORS], dtype="str")
+    return pd.DataFrame(rows, columns=["indicator", "unit", "before", "after", "change"], dtype="str")
 
 
 def _settings(study: Study, first: Result, second: Result) -> pd.DataFrame:
@@ -172,13 +174,11 @@ def _settings(study: Study, first: Result, second: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["setting", "before", "after"], dtype="str")
 
 
-def _choice_sentences(tables: dict[str, Table]) -> list[str]:
+def _choice_sentences(tables: dict[str, Table], *runs: Result) -> list[str]:
     if "choices" not in tables:
         return []
     rows = tables["choices"].data
     if (rows["state"] == BOTH).all():
         return ["Both choose the same."]
-    only = {word: rows["choice"][rows["state"] == state] for word, state in (("first", FIRST), ("second", SECOND))}
-    return [
-        " ".join(f"Only the {word} has {listed(map(quoted, names))}." for word, names in only.items() if len(names))
-    ]
+    only = [(run_name(run), rows["choice"][rows["state"] == only_in(run)]) for run in runs]
+    return [f"Only {quoted(name)} has {listed(map(quoted, names))}." for name, names in only if len(names)]

@@ -37,11 +37,13 @@ def run_desire_lines(study: Study, settings: DesireSettings, _monitor: Monitor) 
     pairs = pd.DataFrame({"a_to_b": trips * (origin < destination), "b_to_a": trips * (origin > destination)})
     pairs = pairs.groupby([np.minimum(origin, destination), np.maximum(origin, destination)]).sum()
     pairs["trips"] = pairs["a_to_b"] + pairs["b_to_a"]
-    if not (between := float(pairs["trips"].sum())):
+    if not pairs["trips"].any():
         raise InputError(
             f"There are no {'transit ' * settings.transit}trips between these zones. Import a trip table first."
         )
-    pairs = pairs[pairs["trips"] > 0].nlargest(settings.lines, "trips")
+    pairs = pairs[pairs["trips"] > 0].sort_values("trips", ascending=False, kind="stable")
+    other, within = float(pairs["trips"].iloc[settings.lines :].sum()), float(trips[origin == destination].sum())
+    pairs = pairs.head(settings.lines)
     a, b = (pairs.index.get_level_values(level).to_numpy() for level in (0, 1))
     points = point_array(study.nodes.geometry)[zone_nodes(study)]
     data = pairs.reset_index(drop=True).assign(zone_a=ids.array.take(a), zone_b=ids.array.take(b))
@@ -59,11 +61,11 @@ def run_desire_lines(study: Study, settings: DesireSettings, _monitor: Monitor) 
         title=title,
         summary=[
             f"{counted(len(data), 'line')} of the busiest pairs of zones show {rounded(drawn)} of {rounded(total)} "
-            "trips. "
-            f"Of the rest, {rounded(between - drawn)} are between other pairs and {rounded(max(total - between, 0))} "
-            "stay within a zone."
+            "trips."
+            + f" {rounded(other)} are between other pairs." * bool(other)
+            + f" {rounded(within)} stay within a zone." * bool(within)
         ],
-        values={"lines": len(data), "trips": {"drawn": drawn, "other": between - drawn, "intrazonal": total - between}},
+        values={"lines": len(data), "trips": {"drawn": drawn, "other": other, "intrazonal": within}},
         figures=[
             Figure(label="Lines", value=len(data)),
             Figure(label="Share of trips drawn", value=percent(drawn / total)),

@@ -2,9 +2,9 @@
 
 from typing import Any, Literal
 
-from wardrop.assignment.model import YearSettings
+from wardrop.assignment.model import ROAD_TABLES, YearSettings
 from wardrop.network.model import Model, Settings, setting
-from wardrop.optimization.roads.model import PLAN_TABLES, gap_setting
+from wardrop.optimization.roads.model import gap_setting
 
 
 def _built() -> Any:
@@ -64,7 +64,7 @@ SELECT_LINK = Model(
     title="Who uses this road",
     purpose="Trace the trips that use some links, from where they start to where they end.",
     settings=SelectLinkSettings,
-    inputs=PLAN_TABLES,
+    inputs=ROAD_TABLES,
     solver="wardrop.optimization.explore.select_link:run_select_link",
     decides=False,
 )
@@ -73,7 +73,7 @@ TRAVEL_TIMES = Model(
     title="Travel-time bands",
     purpose="Map how long it takes to drive from a point, and count who lives and works within each band.",
     settings=TravelTimeSettings,
-    inputs=PLAN_TABLES,
+    inputs=ROAD_TABLES,
     solver="wardrop.optimization.explore.travel_times:run_travel_times",
     decides=False,
 )

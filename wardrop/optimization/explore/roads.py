@@ -39,6 +39,11 @@ class Roads:
         return cls(study, settings, portfolio.links, portfolio.links_with(plan), built, portfolio.system)
 
     @property
+    def relied_on(self) -> dict[str, str]:
+        """A new candidate does not outdate a question about today's roads."""
+        return {"projects": self.study.fingerprint("projects")} if self.settings.project else {}
+
+    @property
     def phrase(self) -> str:
         return (f" with {listed(self.settings.project, 3)} built" if self.settings.project else "") + self.settings.when
 

@@ -84,6 +84,7 @@ def run_select_link(study: Study, settings: SelectLinkSettings, monitor: Monitor
             f"{listed(most)}."
         )
     return Result(
+        inputs=roads.relied_on,
         title=f"Who uses {place}",
         summary=summary,
         values={

@@ -79,6 +79,7 @@ def run_travel_times(study: Study, settings: TravelTimeSettings, monitor: Monito
     )
     cut_off = int(np.isinf(zones["travel_time"]).sum())
     return Result(
+        inputs=roads.relied_on,
         title=f"Travel times {settings.direction} node {node_id}",
         summary=[
             f"{way} node {node_id}, {traffic}{roads.phrase}, {number(middle['within'])} {unit} cover "
