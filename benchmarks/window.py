@@ -1,6 +1,6 @@
 """The window on Sydney, and how it answers while each model runs.
 
-With no screen, run it under `xvfb-run -s "-screen 0 1366x768x24 -dpi 96"`. Sydney's trips here are invented.
+With no screen, run it under `xvfb-run -s "-screen 0 1366x768x24 -dpi 96"`.
 """
 
 import gc
@@ -15,20 +15,18 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-import pandas as pd
-from measuring import data, heading, row, run_parts
+from measuring import heading, row, run_parts
 from PyQt5.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from PyQt5.QtGui import QMouseEvent, QWheelEvent
 from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication
+from sydney_case import sydney_study
 
 import wardrop
 from wardrop.gui.app import make_application
 from wardrop.gui.document import Document
 from wardrop.gui.main_window import MainWindow
 from wardrop.gui.model_runner import RunnerDialog
-from wardrop.network.evacuation import edits as evacuation
-from wardrop.network.project_edits import add_link_project
 from wardrop.optimization.registry import MODELS
 
 LEFT, NONE, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
@@ -44,22 +42,6 @@ from wardrop.cli.main import main
 main([])
 """
 LONGEST_RUN = 25
-
-
-def sydney_study() -> wardrop.Study:
-    """With trips among 300 of its zones, ten widenings and an evacuation."""
-    study = wardrop.import_study(data() / "tntp/Sydney_net.tntp", nodes=data() / "tntp/Sydney_node.tntp")
-    random = np.random.default_rng(1)
-    zones = random.choice(study.zones["zone_id"], 300, replace=False)
-    trips = {"origin": zones.repeat(zones.size), "destination": np.tile(zones, zones.size), "trips": 1.5}
-    study = study.with_table("demand", pd.DataFrame(trips))
-    for link in wardrop.run(study, "assign", gap=1e-2, skims=False).table("busiest")["link_id"]:
-        study = add_link_project(study, [link])[0]
-    middle = np.median(study.nodes.get_coordinates(), axis=0)
-    study = evacuation.add_area(study, "Test", middle + 0.02 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]))
-    for step in ((-0.1, 0), (0, 0.08), (0.08, 0)):
-        study = evacuation.add_shelter(study, "Test", middle + step)
-    return study
 
 
 def wait_until(done: Callable[[], bool]) -> float:
@@ -155,19 +137,15 @@ def _use_the_map(window: MainWindow, name: str) -> None:
 
 def models() -> None:
     """Each run is watched to its end, or for a while, and then run again and stopped at three moments."""
-    large, town = sydney_study(), wardrop.example_study("town")
+    large = sydney_study()
     link, node = large.projects["link_id"].iloc[0], large.projects["from_node"].iloc[0]
-    on_sydney = {
-        "assign": {},
+    settings = {
         "design": {"budget": 5},
-        "sweep": {},
-        "pareto": {},
         "appraise": {"project": large.candidates("projects")[:2]},
-        "evacuate": {},
+        "brt": {"budget": [20], "planning_years": 3},
+        "concession": {"project": large.candidates("projects")[0]},
         "select-link": {"link": [link]},
         "travel-times": {"node": node},
-        "desire-lines": {},
-        "compare": {},
     }
     elsewhere = {"recovery": wardrop.example_study("recovery")}
     for name in ("first", "second"):
@@ -179,11 +157,11 @@ def models() -> None:
     gc.freeze()
     heading("Model", "Study", "Watched (s)", "Longest stall (ms)", "Slowest Stop (s)")
     for name in os.environ.get("WARDROP_MODELS", "").split() or MODELS:
-        study = large if name in on_sydney else elsewhere.get(name, town)
+        study = elsewhere.get(name, large)
         window.show_document(Document(study))
         wait_until(lambda: window.view.canvas.is_painted)
-        seconds, stall, _ = _watch(window, name, on_sydney.get(name, {}), LONGEST_RUN)
-        stops = [_watch(window, name, on_sydney.get(name, {}), seconds * share) for share in (0.1, 0.4, 0.7)]
+        seconds, stall, _ = _watch(window, name, settings.get(name, {}), LONGEST_RUN)
+        stops = [_watch(window, name, settings.get(name, {}), seconds * share) for share in (0.1, 0.4, 0.7)]
         row(
             name,
             study.info.name.split(" (")[0],
@@ -196,7 +174,7 @@ def models() -> None:
 
 def _watch(window: MainWindow, model: str, values: dict, stop_after: float) -> tuple[float, float, float]:
     """Seconds until it ended or was stopped, the longest stall up to its result's being drawn, and Stop's delay."""
-    view, start = window.view, time.perf_counter()
+    view = window.view
     view.go_to(view.run)
     runner, refusals = view.run.runner, []
     if MODELS[model].step == "run":
