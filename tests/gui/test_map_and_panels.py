@@ -4,8 +4,11 @@ from PyQt5.QtCore import QPoint, QPointF, Qt
 from PyQt5.QtGui import QColor, QWheelEvent
 from PyQt5.QtWidgets import QApplication, QMessageBox, QToolTip
 
+import wardrop
 from tests.networks import make_study, two_way
+from wardrop.gui import jobs
 from wardrop.reporting.palette import COLORS, INK
+from wardrop.worker import Worker
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
@@ -139,3 +142,20 @@ def test_closing_asks_about_unsaved_work(square, monkeypatch):
     assert not square.window.close()
     monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Discard)
     assert square.window.close()
+
+
+@pytest.mark.parametrize("has_something", [False, True])
+def test_a_job_that_ignores_stop_is_ended_unless_it_has_something_to_give(qtbot, tmp_path, monkeypatch, has_something):
+    script = (
+        "import time\ndef work(seconds, monitor):\n    monitor.report('Busy')\n    time.sleep(seconds)\n    return 7\n"
+    )
+    (tmp_path / "deaf.py").write_text(script)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(jobs, "PATIENCE_MS", 10)
+    job = jobs.Job(worker := Worker(), "deaf:work", 0.5 if has_something else 3600)
+    job.has_something_to_give = lambda: has_something
+    job.progressed.connect(lambda _: job.stop())
+    with qtbot.waitSignal(job.succeeded if has_something else job.failed, timeout=120_000) as answer:
+        job.start()
+    worker.end()
+    assert answer.args == [7] if has_something else isinstance(answer.args[0], wardrop.Stopped)

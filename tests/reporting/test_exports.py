@@ -57,7 +57,13 @@ def test_the_report_answers_on_its_first_page(planned_town, tmp_path):
     design = planned_town.results["design"]
     for words in (*design["selected"], f"{design['saving'] / 60:,.0f} vehicle-hours", "Proven best", "The plan"):
         assert words in first
-    for words in ("Not chosen", "Convergence", "Demand is fixed", "wardrop design STUDY --from-defaults --budget 60", "is invented"):
+    for words in (
+        "Not chosen",
+        "Convergence",
+        "Demand is fixed",
+        "wardrop design STUDY --from-defaults --budget 60",
+        "is invented",
+    ):
         assert words in " ".join(rest)
 
 

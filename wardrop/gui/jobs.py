@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from PyQt5.QtCore import QObject, pyqtSignal
+from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
 from wardrop.errors import WardropError
 from wardrop.logs import log_unexpected
@@ -17,6 +17,7 @@ from wardrop.worker import Worker
 MODEL_WORKER, FILE_WORKER = Worker(), Worker()
 atexit.register(MODEL_WORKER.end)
 atexit.register(FILE_WORKER.end)
+PATIENCE_MS = 1200
 
 
 class Job(QObject):
@@ -35,9 +36,13 @@ class Job(QObject):
         self._abandoned = False
         # Slow work on the outcome that can be done before it reaches the interface thread.
         self.prepare: Callable[[Any], object] = lambda _: None
+        # Whether a job that is slow to stop is worth waiting for, because it will hand over its best so far.
+        self.has_something_to_give: Callable[[], bool] = lambda: True
+        self._is_working = False
         self._returned.connect(self._finish)
 
     def start(self) -> None:
+        self._is_working = True
         threading.Thread(target=self._work, daemon=True).start()
 
     def stop(self) -> None:
@@ -45,6 +50,11 @@ class Job(QObject):
         if self.monitor.stopped:
             self.worker.end()
         self.monitor.stop()
+        QTimer.singleShot(PATIENCE_MS, self._insist)
+
+    def _insist(self) -> None:
+        if self._is_working and not self.has_something_to_give():
+            self.worker.end()
 
     def abandon(self) -> None:
         """Stop it, and hear no more of it."""
@@ -59,7 +69,10 @@ class Job(QObject):
         outcome: Any = None
         failure = None
         try:
-            outcome = self._call()
+            try:
+                outcome = self._call()
+            finally:
+                self._is_working = False
             self.prepare(outcome)
         except WardropError as error:
             failure = error

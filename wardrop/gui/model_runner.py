@@ -81,6 +81,7 @@ class ModelRunner(QWidget):
         )
         self._job.prepare = workspace.prepare_to_show
         self._job.progressed.connect(self._progressed)
+        self._job.has_something_to_give = lambda: model.step == "run" and bool(self._points)
         workspace.start(self._job, self._finished)
 
     def _build_form(self) -> None:
@@ -132,7 +133,7 @@ class ModelRunner(QWidget):
 
     def _progressed(self, progress: Progress) -> None:
         self.status.setText(progress.message)
-        if progress.point and self._live_chart is not None:
+        if progress.point:
             self._points.append(progress.point)
             if not self._redraw.isActive():
                 self._redraw.start(REDRAW_MS)

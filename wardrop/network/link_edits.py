@@ -13,7 +13,7 @@ from wardrop.network.findings import Findings
 from wardrop.network.geometry import Points, length_km
 from wardrop.network.project_edits import new_road_rows, other_directions, settled
 from wardrop.network.projects import LINK_VALUES, link_changes
-from wardrop.network.schema import CONNECTOR, append_rows
+from wardrop.network.schema import CONNECTOR, append_rows, is_among
 from wardrop.network.study import Study
 from wardrop.network.validation import positions, validate
 from wardrop.wording import listed, quoted
@@ -117,7 +117,7 @@ def delete_links(study: Study, link_ids: Iterable[str]) -> Study:
     rules, nodes = study.table("road_rules"), study.nodes
     ends = [table[end] for table in (kept, study.projects) for end in ("from_node", "to_node")]
     used = pd.concat([*ends, *(study.tables[name]["node_id"] for name in NAME_NODES)])
-    is_left = nodes["node_id"].isin(pd.concat([gone["from_node"], gone["to_node"]])) & ~nodes["node_id"].isin(used)
+    is_left = nodes["node_id"].isin(pd.concat([gone["from_node"], gone["to_node"]])) & ~is_among(nodes["node_id"], used)
     study = study.with_table("links", kept).with_table("nodes", nodes[~is_left])
     return _checked(study.with_table("road_rules", rules[~rules["link_id"].isin(gone["link_id"])]))
 
@@ -154,7 +154,7 @@ def _without_counts(study: Study, link_ids: pd.Series) -> Study:
 
 def _new_ids(taken: pd.Series, count: int) -> list[str]:
     """The numbers after the highest in use."""
-    numbers = taken.str.extract(r"^([0-9]{1,18})r?$")[0].dropna().astype("int64")
+    numbers = taken[taken.str.fullmatch(r"[0-9]{1,18}r?")].str.removesuffix("r").astype("int64")
     return [str(numbers.to_numpy().max(initial=0) + step) for step in range(1, count + 1)]
 
 

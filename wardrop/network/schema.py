@@ -207,6 +207,11 @@ def as_text(values: pd.Series) -> pd.Series:
     return pd.Series(pd.array([*words, ""], dtype="str").take(codes), index=values.index)
 
 
+def is_among(ids: pd.Series, others: pd.Series) -> np.ndarray:
+    """As `isin`, which takes seconds when the other ids are many."""
+    return np.asarray(pd.Index(others.unique()).get_indexer(ids) >= 0)
+
+
 def _typed(table: str, frame: pd.DataFrame, column: Column) -> pd.Series:
     if column.name not in frame:
         blank, dtype = {"text": ("", "str"), "number": (np.nan, float), "flag": (False, bool)}[column.kind]

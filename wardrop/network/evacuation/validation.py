@@ -4,6 +4,7 @@ import pandas as pd
 
 from wardrop.network.evacuation.schema import EVACUATION_SCHEMAS
 from wardrop.network.refusal import Refuse, check_declared
+from wardrop.network.schema import is_among
 from wardrop.network.study import Study
 
 
@@ -12,8 +13,8 @@ def check_evacuation_table(name: str, table: pd.DataFrame, study: Study, refuse:
         return
     check_declared(EVACUATION_SCHEMAS[name], table, refuse)
     if name == "road_rules":
-        refuse("link_id", ~table["link_id"].isin(study.links["link_id"]), "Use an id from the links table")
+        refuse("link_id", ~is_among(table["link_id"], study.links["link_id"]), "Use an id from the links table")
         return
     is_named, has_shape = table["node_id"] != "", table.geometry.count_coordinates() > 0
-    refuse("node_id", is_named & ~table["node_id"].isin(study.nodes["node_id"]), "Use an id from the nodes table")
+    refuse("node_id", is_named & ~is_among(table["node_id"], study.nodes["node_id"]), "Use an id from the nodes table")
     refuse("node_id", ~is_named & ~has_shape, "Name a node, or give the row a place")

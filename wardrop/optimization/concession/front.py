@@ -50,9 +50,8 @@ def search_front(finance: Finance, monitor: Monitor) -> tuple[pd.DataFrame, pd.S
         Evaluator().eval(values, offspring)
         algorithm.tell(infills=offspring)
         ends = _ends(pd.concat([ends, deals], ignore_index=True))
-        monitor.report(
-            f"Generation {algorithm.n_gen - 1} of {settings.generations}", (algorithm.n_gen - 1) / settings.generations
-        )
+        done = algorithm.n_gen - 1
+        monitor.report(f"Generation {done} of {settings.generations}", done / settings.generations, generation=done)
         if monitor.stopped:
             break
     found = pd.concat([ends, finance.deals(algorithm.pop.get("X") * most)], ignore_index=True)

@@ -55,6 +55,7 @@ class Land:
         self.missing: dict[str, None] = {}
         self._zones: dict[tuple[str, float], shapely.Geometry] = {}
         self._available: dict[str, shapely.Geometry] = {}
+        self._rules: dict[str, list[Rule]] = {}
 
     @cached_property
     def districts(self) -> gpd.GeoDataFrame:
@@ -80,6 +81,11 @@ class Land:
 
     def rules(self, kind: str) -> list[Rule]:
         """A rule about a layer that the study lacks is skipped, and the layer noted in `missing`."""
+        if kind not in self._rules:
+            self._rules[kind] = self._rules_of(kind)
+        return self._rules[kind]
+
+    def _rules_of(self, kind: str) -> list[Rule]:
         buffers, rules = self.study.tables["buffers"], []
         for _, layer, rule, km in buffers.loc[
             buffers["type"] == kind, ["type", "layer", "rule", "distance"]

@@ -127,6 +127,14 @@ def require_sites(options: pd.DataFrame, *types: str) -> None:
         )
 
 
+def draw_buffers(ground: Ground, options: pd.DataFrame) -> None:
+    """Ahead of the search, because on a city's roads it takes seconds, and a Stop would have to wait for it."""
+    if ground.land:
+        for kind in options["type"][options["status"] != EXISTING].unique():
+            ground.monitor.step(f"Drawing the buffers for {kind}")
+            ground.land.rules(kind)
+
+
 def buffer_warnings(ground: Ground, facilities: pd.DataFrame) -> list[str]:
     """For new facilities that the planner put where the buffers would not."""
     land, breaches = ground.land, []

@@ -68,7 +68,7 @@ class Solver:
             raise Stopped("Stopped before any plan was found. Nothing was changed.")
         solution = solution._replace(bound=max(solution.bound, bound))
         with self._lock:
-            self.history.append((self.deadline.elapsed, 100 * solution.gap))
+            self._note_gap(label, solution.gap)
         return solution
 
     def break_ties(
@@ -125,12 +125,15 @@ class Solver:
         def on_gap(gap: float) -> None:
             with self._lock:
                 if not self.history or self.deadline.elapsed - self.history[-1][0] > REPORT_SECONDS:
-                    self.history.append((self.deadline.elapsed, 100 * gap))
-                    self.monitor.report(f"{label}: gap {percent(gap)}", seconds=self.history[-1][0], gap=100 * gap)
+                    self._note_gap(label, gap)
 
         with self._lock:
             self.monitor.report(label)
         return Effort(self.gap, halted, on_gap)
+
+    def _note_gap(self, label: str, gap: float) -> None:
+        self.history.append((self.deadline.elapsed, 100 * gap))
+        self.monitor.report(f"{label}: gap {percent(gap)}", seconds=self.history[-1][0], gap=100 * gap)
 
     def _first_plans(self, goal: Goal, effort: Effort, start: Floats | None) -> tuple[Milp, list[Floats], float]:
         """The model with cuts, some plans, and a bound. It settles how many of each size, then where, then trips."""

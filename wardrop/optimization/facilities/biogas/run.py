@@ -10,7 +10,7 @@ from wardrop.optimization.facilities.biogas.results import COST_PARTS, EMISSION_
 from wardrop.optimization.facilities.chain import Chain, Plan, possible_arcs
 from wardrop.optimization.facilities.ground import Ground
 from wardrop.optimization.facilities.model import BiogasSettings
-from wardrop.optimization.facilities.options import require_sites, sized_options, supplies
+from wardrop.optimization.facilities.options import draw_buffers, require_sites, sized_options, supplies
 from wardrop.optimization.facilities.solver import Solver
 from wardrop.optimization.milp import Goal
 from wardrop.optimization.pricing import annuity
@@ -22,6 +22,7 @@ METHANE_TONNES_A_CUBIC_METRE = 0.0007
 def run_biogas(study: Study, settings: BiogasSettings, monitor: Monitor) -> Result:
     ground = Ground(study, settings, monitor)
     chain, warnings = biogas_chain(ground, settings)
+    draw_buffers(ground, chain.options)
     solver, searches = Solver(chain, settings, settings.gap, monitor), 1 + settings.sweep
     if settings.policy == "emissions":
         # With a shortage allowed, building nothing would emit least.

@@ -14,7 +14,7 @@ from wardrop.optimization.facilities.chain import Plan
 from wardrop.optimization.facilities.drawing import Drawings, certainty, facilities_in_words, search_parts
 from wardrop.optimization.facilities.ground import Ground
 from wardrop.optimization.facilities.model import RecoverySettings
-from wardrop.optimization.facilities.options import buffer_warnings
+from wardrop.optimization.facilities.options import buffer_warnings, draw_buffers
 from wardrop.optimization.facilities.recovery.chain import KINDS, OBJECTIVES, recovery_chain
 from wardrop.optimization.facilities.solver import Solver
 from wardrop.optimization.facilities.tradeoffs import Payoff
@@ -27,6 +27,7 @@ LABELS = dict(zip(OBJECTIVES, ("Cheapest", "Most chance of a lower cost", "Least
 def run_recovery(study: Study, settings: RecoverySettings, monitor: Monitor) -> Result:
     ground = Ground(study, settings, monitor)
     chain, warnings = recovery_chain(ground, settings)
+    draw_buffers(ground, chain.options)
     solver = Solver(chain, settings, settings.gap, monitor)
     payoff = Payoff.of(solver, LABELS, thread_count(settings.threads), 0.6)
     balanced = payoff.balanced(list(OBJECTIVES), "Compromise", 1.0, settings.compensation, settings.weights)

@@ -9,6 +9,7 @@ from wardrop.network.study import Study
 from wardrop.optimization.facilities.chain import Plan
 from wardrop.optimization.facilities.ground import Ground
 from wardrop.optimization.facilities.model import WasteSettings
+from wardrop.optimization.facilities.options import draw_buffers
 from wardrop.optimization.facilities.solver import Solver
 from wardrop.optimization.facilities.tradeoffs import Payoff, best_for
 from wardrop.optimization.facilities.waste.chain import waste_case
@@ -27,6 +28,7 @@ def run_waste(study: Study, settings: WasteSettings, monitor: Monitor) -> Result
         raise InputError(
             "A trade-off curve (--curve) is between two objectives. Choose two (--objectives), or set it to 0."
         )
+    draw_buffers(ground, case.chain.options)
     solver = Solver(case.chain, settings, settings.gap, monitor)
     if len(aim) == 1 and not (settings.compare and len(available) > 1):
         plan = solver.plan(best_for(solver, aim[0], aim_name(aim)))
