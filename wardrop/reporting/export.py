@@ -11,17 +11,16 @@ from wardrop.errors import InputError
 from wardrop.files import atomic_write
 from wardrop.network.facilities.schema import MODEL_TABLES
 from wardrop.network.model import setting
-from wardrop.network.result import MapView, Result, Table
-from wardrop.network.schema import SCHEMAS
+from wardrop.network.result import MapView, Result
 from wardrop.network.study import INPUTS, STYLES, Study
 from wardrop.optimization.registry import MODELS
 from wardrop.progress import Monitor
-from wardrop.reporting import data_files
-from wardrop.reporting.exchange_files import is_matrix, write_gmns, write_omx
+from wardrop.reporting.exchange_files import write_gmns
 from wardrop.reporting.link_styles import STYLED, LinkStyle, stored_view, styled_view
 from wardrop.reporting.model_workbook import write_model_workbook
 from wardrop.reporting.scene import Cartographer, Scene
-from wardrop.reporting.study_maps import study_maps, study_table
+from wardrop.reporting.study_maps import study_maps
+from wardrop.reporting.table_export import export_runs, export_tables
 from wardrop.wording import listed, quoted
 
 PICTURES, TABLES = (".png", ".svg"), (".csv", ".xlsx", ".geojson", ".gpkg", ".shp", ".omx")
@@ -91,8 +90,8 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
         results = sorted(results, key=lambda result: result is not latest)
     if ending in TABLES:
         if len(results) > 1 and options.run:
-            return _export_runs(study, results, path, options)
-        return _export_tables(study, latest, path, options)
+            return export_runs(study, results, path, options.table)
+        return export_tables(study, latest, path, options.table)
     if ending in PICTURES or (ending == ".pdf" and options.map):
         if len(options.run) > 1 and not options.map:
             raise InputError(f"{path}: a map shows one run. Name one (--run), or compare the two.")
@@ -178,55 +177,3 @@ def _document(study: Study, results: list[Result], ending: str, options: ExportO
     has_map = study_maps(study) or any(result.maps for result in results)
     page = web_map(study, _views(study, results, options)) if has_map or not options.report else ""
     return (report_html(Report(study, results, monitor), page) if options.report else page).encode()
-
-
-def _notes(study: Study, result: Result) -> list[str]:
-    return list(filter(None, [study.out_of_date_notice(result), *result.summary, *result.warnings]))
-
-
-def _export_runs(study: Study, results: list[Result], path: Path, options: ExportOptions) -> list[Path]:
-    """Each table is named after its run's number."""
-    if path.suffix.lower() not in (".xlsx", ".gpkg"):
-        raise InputError(f"{path}: this format holds one run. Name one (--run), or export to .xlsx or .gpkg.")
-    tables = {
-        f"run{number}_{name}": table
-        for number, result in enumerate(results, 1)
-        for name, table in result.tables.items()
-        if options.table in (None, name)
-    }
-    if not tables:
-        raise InputError(f"None of these runs has a table {quoted(options.table)} (--table).")
-    if path.suffix.lower() == ".gpkg":
-        return data_files.write_geopackage(tables, path)
-    notes = [note for n, run in enumerate(results, 1) for note in (f"run{n}: {run.heading}", *_notes(study, run))]
-    return data_files.write_workbook(tables, path, notes)
-
-
-def _export_tables(study: Study, result: Result | None, path: Path, options: ExportOptions) -> list[Path]:
-    ending = path.suffix.lower()
-    inputs = {name: study_table(study, name) for name in SCHEMAS if len(study.tables[name])}
-    tables: dict[str, Table] = dict(result.tables) if result else inputs
-    if options.table:
-        offered = {**inputs, **tables}
-        if options.table not in offered:
-            raise InputError(f"There is no table {quoted(options.table)} (--table). Choose from {listed(offered, 30)}.")
-        tables = {options.table: offered[options.table]}
-    if ending == ".omx":
-        matrix = tables.get(options.table or ("skims" if result else "demand"))
-        if matrix is None or not is_matrix(matrix) or matrix.data.empty:
-            raise InputError(
-                f"{path}: OMX holds tables of zone pairs. Export a traffic assignment that has skims (--run assign), "
-                "or the trips (--table demand)."
-            )
-        return write_omx(matrix, study.zones["zone_id"], path)
-    if ending == ".xlsx":
-        return data_files.write_workbook(tables, path, _notes(study, result) if result else [])
-    if ending == ".gpkg":
-        return data_files.write_geopackage(tables, path)
-    fitting = {name: table for name, table in tables.items() if ending == ".csv" or data_files.is_spatial(table)}
-    if not fitting:
-        raise InputError(f"{path}: {listed(map(quoted, tables))} cannot go on a map. Export to .csv or .xlsx.")
-    table = fitting.get("links") or next(iter(fitting.values()))
-    if ending == ".csv":
-        return data_files.write_csv(data_files.plain(table), path)
-    return (data_files.write_geojson if ending == ".geojson" else data_files.write_shapefile)(table, path)

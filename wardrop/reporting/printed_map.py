@@ -4,7 +4,6 @@ import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from io import BytesIO
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,17 +17,15 @@ from wardrop.reporting.figures import LABEL_BOX, house_style
 from wardrop.reporting.labels import Label, arrange
 from wardrop.reporting.palette import INK, MUTED, PAPER, RULE
 from wardrop.reporting.plane import Bounds
-from wardrop.reporting.scene import Drawing, LegendEntry, Pen, Scene
+from wardrop.reporting.printed_legend import LEGEND_WIDTH, draw_legend, legend_lines
+from wardrop.reporting.printed_pens import PIXEL, area_style, dot_style, line_style
+from wardrop.reporting.scene import Drawing, Scene
 from wardrop.reporting.tiles import CONNECTIONS, OPACITY, TILE_PIXELS, Tile, TileStore, tiles_in
 
 # Landscape, in inches.
 PAPERS = {"A5": (8.27, 5.83), "A4": (11.69, 8.27), "A3": (16.54, 11.69), "A2": (23.39, 16.54), "A1": (33.11, 23.39)}
 PAPERS |= {"Letter": (11.0, 8.5), "Tabloid": (17.0, 11.0)}
-MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
-# Everything is laid out in points; a screen pixel is this many.
-PIXEL = 0.7
 MOST_TILES, TALLEST_PICTURE = 48, 8.0
-LEGEND_WIDTH, LEGEND_LINE, LEGEND_LETTERS = 122, 11.5, 21
 
 
 def map_figure(scene: Scene, inches: tuple[float, float], *, subtitle: str | None = None, notice: str = "") -> Figure:
@@ -36,7 +33,7 @@ def map_figure(scene: Scene, inches: tuple[float, float], *, subtitle: str | Non
 
     A picture grows to hold a long legend. On a page, the legend shrinks.
     """
-    legend, legend_height = _legend_lines(scene)
+    legend, legend_height = legend_lines(scene)
     if subtitle is None:
         inches = inches[0], min(max(inches[1], legend_height / 72), TALLEST_PICTURE)
     with house_style():
@@ -51,7 +48,7 @@ def map_figure(scene: Scene, inches: tuple[float, float], *, subtitle: str | Non
         wide, high = width - 2 * margin - LEGEND_WIDTH, height - margin - top
         _draw_map(_axes(figure, margin, margin, wide, high), scene, wide, high)
         page.add_patch(Rectangle((margin, margin), wide, high, facecolor=PAPER, edgecolor=RULE, linewidth=1))
-        _draw_legend(page, legend, margin + wide + 10, height - top, min(high / max(legend_height, 1), 1))
+        draw_legend(page, legend, margin + wide + 10, height - top, min(high / max(legend_height, 1), 1))
     return figure
 
 
@@ -123,77 +120,18 @@ def _draw_layer(axes: Axes, drawing: Drawing, scale: float, shift: np.ndarray, l
     dots, lines, rings = drawing.shapes.dots, drawing.shapes.lines, drawing.shapes.rings
     for pen, runs in drawing.batches(rings):
         outlines = [Path(ring, closed=True) for ring in rings.split(rings.points * scale + shift, runs)]
-        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), zorder=level, **_area_style(pen)))
+        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), zorder=level, **area_style(pen)))
     points = lines.points * scale + shift
     for pen, runs in drawing.batches(lines):
         moved = points + lines.right * pen.offset * PIXEL if pen.offset else points
-        batch = LineCollection(lines.split(moved, runs), zorder=level, joinstyle="round", **_line_style(pen))
+        batch = LineCollection(lines.split(moved, runs), zorder=level, joinstyle="round", **line_style(pen))
         batch.set_capstyle("butt" if pen.dashed else "round")
         axes.add_collection(batch, autolim=False)
     for corners in drawing.arrows(points / PIXEL):
         axes.add_patch(Polygon(corners * PIXEL, facecolor=INK, edgecolor="white", linewidth=0.5, zorder=level + 0.5))
     for pen, runs in drawing.batches(dots):
-        axes.plot(*(dots.points[runs] * scale + shift).T, zorder=level, **_dot_style(pen))
+        axes.plot(*(dots.points[runs] * scale + shift).T, zorder=level, **dot_style(pen))
 
 
 def _label_text(label: Label) -> str:
     return textwrap.fill(label.text, 24) if label.angle is None else label.text
-
-
-def _line_style(pen: Pen) -> dict:
-    return {"color": pen.color, "linewidth": pen.width * PIXEL, "linestyle": (0, (1.5, 1)) if pen.dashed else "-"}
-
-
-def _dot_style(pen: Pen) -> dict:
-    fill, edge = (pen.color, "white") if pen.fill else ("white", pen.color)
-    return {
-        "linestyle": "",
-        "marker": MARKERS[pen.marker],
-        "ms": pen.width * PIXEL,
-        "mfc": fill,
-        "mec": edge,
-        "mew": 0.7,
-    }
-
-
-def _area_style(pen: Pen) -> dict:
-    return {"facecolor": (pen.color, pen.fill), "edgecolor": pen.color, "linewidth": 0.5}
-
-
-class LegendLine(NamedTuple):
-    """A heading has no entry. `depth` is how far below the legend's top its middle is."""
-
-    text: str
-    entry: LegendEntry | None
-    depth: float
-
-
-def _legend_lines(scene: Scene) -> tuple[list[LegendLine], float]:
-    """With the height that they need."""
-    lines, depth = [], 8.0
-    for drawing in reversed(scene.drawings):
-        for title, entries in drawing.printed_legend() if drawing.layer.visible else []:
-            for entry in [*[None] * bool(title), *entries]:
-                text = textwrap.fill(entry.label if entry else title, LEGEND_LETTERS + (entry is None))
-                spare = max(entry.pen.width * PIXEL - LEGEND_LINE + 2, 0) / 2 if entry and entry.symbol != "area" else 0
-                lines.append(LegendLine(text, entry, depth + spare))
-                depth += 2 * spare + LEGEND_LINE + 9 * text.count("\n")
-            depth += 6
-    return lines, depth - 10
-
-
-def _draw_legend(page: Axes, lines: list[LegendLine], x: float, top: float, shrink: float) -> None:
-    for text, entry, depth in lines:
-        y, weight = top - depth * shrink, "normal" if entry else "bold"
-        page.text(x + 24 * bool(entry), y + 4 * shrink, text, size=7.5 * shrink, va="top", weight=weight)
-        if entry:
-            _draw_sample(page, entry, x, y)
-
-
-def _draw_sample(page: Axes, entry: LegendEntry, x: float, y: float) -> None:
-    if entry.symbol == "line":
-        page.plot([x, x + 18], [y, y], solid_capstyle="butt", **_line_style(entry.pen))
-    elif entry.symbol == "dot":
-        page.plot([x + 9], [y], **_dot_style(entry.pen))
-    else:
-        page.add_patch(Rectangle((x, y - 4), 18, 8, **_area_style(entry.pen)))
