@@ -172,6 +172,7 @@ def test_a_long_legend_stays_on_its_map(planned_town, subtitle):
         ("millions of baht", "baht"),
         ("£'000", "£"),
         ("million", "money"),
+        ("cost units", "money"),
     ],
 )
 def test_plain_money_is_named_by_the_studys_currency(awkward, unit, expected):

@@ -21,6 +21,8 @@ def named_scale(unit: str) -> float | None:
 
 def named_currency(unit: str) -> str:
     """EUR for "million EUR" or "MEUR". Empty if the unit names none."""
+    if re.search(r"\bunits?\b", unit):
+        return ""
     if short := re.fullmatch(r"[mk](eur|usd)", unit.strip(), re.IGNORECASE):
         return short[1].upper()
     return re.sub(rf"'?(?:{'|'.join(SCALE_WORDS)})s?(?: of\b)?", "", unit, flags=re.IGNORECASE).strip(" ,.()")

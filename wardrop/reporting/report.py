@@ -66,9 +66,9 @@ class Report:
         if result.figures:
             tiles = [{"label": f.label, "value": f.number, "unit": f.unit} for f in result.figures]
             self._add("figures", figures=tiles)
-        for sentence in result.summary:
-            # A warning stays on the page of what it warns about.
-            self._add("paragraph", text=sentence, sticky=bool(result.warnings))
+        for count, sentence in enumerate(result.summary, 1):
+            # An answer stays on one page, with its first warning.
+            self._add("paragraph", text=sentence, sticky=count < len(result.summary) or bool(result.warnings))
         for warning in result.warnings:
             self._add("warning", text=without_flags(warning))
 
