@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import shapely
-from PyQt5.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PyQt5.QtCore import QItemSelectionModel, QMimeData, QPoint, QPointF, Qt, QUrl
 from PyQt5.QtGui import QDropEvent
 from PyQt5.QtWidgets import QApplication, QInputDialog
 
@@ -61,7 +61,7 @@ def test_filtered_rows_are_copied_and_pasted_in_bulk(square):
     table.paste()
     assert list(square.study.links["capacity"]) == [100] * 6 + [700, 800]
     table.copy()
-    assert QApplication.clipboard().text().split("\t")[7] == "700"
+    assert QApplication.clipboard().text().split() == ["700", "800"]
     table.delete_rows()
     assert len(square.study.links) == 6
 
@@ -224,3 +224,33 @@ def test_a_click_asks_about_the_year_shown_and_a_run_does_not_pull_one_from_othe
     square.press("Run")
     square.go_to("Network")
     assert (square.view.step, square.study.results["assign"].settings["year"]) == (square.view.network, 0)
+
+
+def test_typing_lands_where_it_was_aimed_in_a_sorted_table_and_survives_a_change_of_step(square):
+    table, qtbot = square.view.table, square.qtbot
+    time = [column.name for column in table.model.columns].index("free_flow_time")
+    table.view.sortByColumn(time, Qt.SortOrder.DescendingOrder)
+    table.view.setFocus()
+    table.view.setCurrentIndex(cell := table.model.index(0, time))
+    table.view.edit(cell)
+    qtbot.keyClicks(QApplication.focusWidget(), "0.5\t")
+    qtbot.keyClicks(QApplication.focusWidget(), "77")
+    square.go_to("Demand")
+    edited = square.study.links.query("capacity == 77")
+    assert edited[["link_id", "free_flow_time"]].to_numpy().tolist() == [["7", 0.5]]
+
+
+def test_a_value_is_pasted_into_the_selected_cells_alone(square):
+    table, before = square.view.table, square.study.links
+    names = [column.name for column in table.model.columns]
+    for row, name in ((0, "capacity"), (2, "toll")):
+        table.view.selectionModel().select(
+            table.model.index(row, names.index(name)), QItemSelectionModel.SelectionFlag.Select
+        )
+    QApplication.clipboard().setText("5")
+    table.paste()
+    changed = square.study.links[["capacity", "toll"]] != before[["capacity", "toll"]]
+    assert (changed.to_numpy().sum(), changed["capacity"][0], changed["toll"][2]) == (2, True, True)
+    assert len(table.view.selectedIndexes()) == 2
+    square.type(table.filter, "lanez = 1")
+    square.qtbot.waitUntil(lambda: table.count.text().startswith("Filter not understood"))

@@ -1,6 +1,7 @@
 import pytest
 import shapely
 from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QInputDialog
 
 import wardrop
 from tests.gui.test_brt import SHIFT
@@ -56,3 +57,15 @@ def test_a_concession_with_no_map_shows_its_front_instead(planner):
     planner.settle()
     planner.qtbot.waitUntil(lambda: planner.view.large_chart.is_drawn, timeout=60_000)
     assert len(planner.view.large_chart.picture.points) > len(planner.study.results["concession"]["front"])
+
+
+def test_a_new_scenario_starts_empty_beside_the_flood(planner, town, monkeypatch):
+    planner.open(town)
+    planner.go_to("Projects")
+    planner.choose(planner.view.projects.kind, "Evacuation")
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_: ("Fire", True))
+    planner.press("New…")
+    planner.press("Pick zones")
+    planner.click_on(town.zones.geometry.iloc[0].representative_point(), zoom=False)
+    counts = planner.study.table("evacuees")["scenario"].value_counts().to_dict()
+    assert counts == {"Flood": len(town.table("evacuees")), "Fire": 1}

@@ -124,6 +124,7 @@ def test_an_edit_marks_results_out_of_date_until_it_is_undone(planner, planned_t
 
 
 def test_a_run_shows_a_live_chart_and_stops(planner, town):
+    town = town.with_result(finished := wardrop.run(town, "assign"))
     planner.open(town.with_settings("assign", {"algorithm": "fw", "gap": 1e-14, "max_iterations": 10**7}))
     planner.go_to("Run")
     runner = planner.view.run.runner
@@ -134,6 +135,8 @@ def test_a_run_shows_a_live_chart_and_stops(planner, town):
     planner.press(runner.stop_button)
     planner.settle()
     assert planner.view.results.result.warnings[0].startswith("Not converged")
+    assert list(planner.study.results) == ["assign", "Stopped early"]
+    assert planner.study.results["assign"] is finished
 
 
 def test_closing_asks_about_unsaved_work(square, monkeypatch):

@@ -58,7 +58,7 @@ class LayerPanel(QWidget):
         title, groups = drawing.layer.title, drawing.legend()
         switch = self._new_switch(title, self.canvas.is_shown(drawing))
         lines: list[Part] = [switch]
-        if groups and len(groups[0][1]) == 1 and not (drawing.layer.frame_by and len(drawing.layer.classes) > 1):
+        if groups and len(groups[0][1]) == 1 and len(drawing.layer.classes) == 1:
             lines, groups = [row(switch, None, Swatch(groups[0][1][0]))], groups[1:]
         legend: list[Part] = []
         for heading, entries in groups:

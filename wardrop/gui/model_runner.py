@@ -14,6 +14,7 @@ from wardrop.gui.settings_form import SettingsForm
 from wardrop.gui.widgets import Slot, button, column, combo, label, row, set_notice
 from wardrop.gui.workspace import Workspace
 from wardrop.network.model import Model, describe, parse_settings
+from wardrop.network.project_edits import free_name
 from wardrop.network.result import Chart, Result
 from wardrop.network.study import Study
 from wardrop.progress import Progress
@@ -147,6 +148,17 @@ class ModelRunner(QWidget):
     def _finished(self, result: Result) -> None:
         self._redraw.stop()
         self.chart.hide()
+        study = self.workspace.study
+        earlier = study.results.get(result.key)
+        if (
+            self._job
+            and self._job.monitor.stopped
+            and earlier
+            and not result.makes
+            and not study.changed_inputs(earlier)
+        ):
+            # It must not replace a run that went to its end.
+            result = result.model_copy(update={"name": free_name(study.results, "Stopped early")})
         if self.workspace.edit(f"run of {result.title.lower()}", lambda study: study.with_result(result)):
             self.workspace.said.emit(result.summary[0])
             self.workspace.result_arrived.emit(result.key)

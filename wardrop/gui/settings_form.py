@@ -109,12 +109,14 @@ class SwitchField(Field):
 class SeveralField(Field):
     """Any of a list of choices."""
 
-    def __init__(self, choices: Mapping[str, str]) -> None:
+    def __init__(self, choices: Mapping[str, str], blank: str = "") -> None:
         super().__init__()
         self.control = {value: QCheckBox(text.replace("&", "&&")) for value, text in choices.items()}
         for box in self.control.values():
             box.clicked.connect(lambda _: self.edited.emit())
-        self.setLayout(column(*self.control.values()))
+        self.setLayout(
+            column(*self.control.values(), *([label(f"If none is ticked: {blank}", "hint")] if blank else []))
+        )
         self.layout().setSpacing(1)
 
     def value(self) -> list[str]:
@@ -206,7 +208,11 @@ def _field(info: SettingInfo, names: Mapping[str, str] | None) -> Field:
     if names is not None:
         return NamesField(list(names)) if info.type is tuple else ChoiceField(info.blank, names)
     if info.type is tuple:
-        return SeveralField(info.choices) if info.choices else (FilesField if info.item is Path else ListField)(info)
+        return (
+            SeveralField(info.choices, info.blank)
+            if info.choices
+            else (FilesField if info.item is Path else ListField)(info)
+        )
     return (
         SwitchField(info)
         if info.type is bool

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSplitter, QStackedWidget, QTabWidget
 
@@ -114,6 +115,7 @@ class StudyView(QSplitter):
         self.canvas.setFocus()
 
     def _enter(self) -> None:
+        self.table.view.finish_typing()
         following = self.steps[self.tabs.currentIndex() + 1 :]
         self._footer.setVisible(len(following) > 1)
         self.next_button.setText(f"Next: {following[0].title}" if following else "")
@@ -154,12 +156,22 @@ class StudyView(QSplitter):
     def _show_scene(self) -> None:
         self.canvas.set_scene(self.workspace.scene)
         self.layers.rebuild()
-        result = self.workspace.result
+        result, canvas = self.workspace.result, self.canvas
+        is_cut_off = (np.subtract(self.workspace.scene.bounds, canvas.view.bounds) * [-1, -1, 1, 1] > 0).any()
+        if result is not None and canvas.follows_extent and is_cut_off:
+            canvas.zoom_to_all()
         # With nothing to map, the chart takes the map's place.
         self._stage.setCurrentIndex(
             int(result is not None and not result.maps and bool(result.charts) and self.workspace.view.name != STYLED)
         )
         self.layers.setVisible(self._stage.currentWidget() is self.canvas)
+        # A toll road's years have no place, so their table takes the room.
+        is_tabular = (
+            result is None and not self.workspace.scene.drawings and len(self.workspace.study.tables["toll_years"]) > 0
+        )
+        self._stage.setVisible(not is_tabular)
+        if is_tabular:
+            self.layers.hide()
 
     def _show_result(self, key: str) -> None:
         model = MODELS.get(self.workspace.study.results[key].model)

@@ -47,6 +47,11 @@ class TableModel(QAbstractTableModel):
         self.table, self.editable, self.editor = table, editable, editor
         self._arrange()
 
+    def set_values(self, table: Table) -> None:
+        """The same rows, edited. They stay where they are, so that the next key or click lands where it was aimed."""
+        self.table = table
+        self._arrange(self.order)
+
     def set_filter(self, text: str, only: Ints | None) -> None:
         self._filter, self._only = text, only
         self._arrange()
@@ -105,10 +110,10 @@ class TableModel(QAbstractTableModel):
         if typed is not None:
             typed()
 
-    def _arrange(self) -> None:
+    def _arrange(self, order: Ints | None = None) -> None:
         data = self.table.data
         columns = [aligned(column, data[column.name]) for column in all_columns(self.table)]
-        order = self._ordered(data, columns)
+        order = self._ordered(data, columns) if order is None else order
         is_alike = [c.name for c in columns] == [c.name for c in self.columns] and np.array_equal(order, self.order)
         if not is_alike:
             self.beginResetModel()
@@ -138,8 +143,13 @@ class TableView(QTableView):
         super().closeEditor(editor, hint)
         self.model().apply_typing()
 
+    def finish_typing(self) -> None:
+        if self.state() == QAbstractItemView.State.EditingState and (editor := self.indexWidget(self.currentIndex())):
+            self.commitData(editor)
+            self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
-def table_view(model: TableModel) -> QTableView:
+
+def table_view(model: TableModel) -> TableView:
     view = TableView()
     view.setModel(model)
     model.redrawn.connect(view.viewport().update)

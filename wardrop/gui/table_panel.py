@@ -15,6 +15,7 @@ from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.connectivity import Ints
 from wardrop.network.schema import SCHEMAS
 from wardrop.network.table_edits import delete_rows, editable_columns, reminders, with_cells, with_new_rows
+from wardrop.network.table_filter import rows_passing
 from wardrop.wording import counted
 
 # Qt slows to a crawl with more separate ranges than this, so such a selection is shown as a filter.
@@ -31,6 +32,7 @@ class TablePanel(QWidget):
         self.choice, self.filter, self.count = combo(), QLineEdit(), label(role="hint", wrap=False)
         self.only_selected = QCheckBox("Selected only")
         self._source: object = None
+        self._followed = workspace.selection
         self._is_syncing = False
         self.filter.setPlaceholderText("Filter: text, or capacity > 900")
         self.filter.setToolTip(tooltip("Type any text, or tests such as: lanes = 1 and capacity > 900"))
@@ -74,12 +76,13 @@ class TablePanel(QWidget):
         table = self.workspace.table(key)
         is_other = key != self.key or list(table.data) != list(self.model.table.data)
         self.key, self._source = key, source
-        place = (
+        if not is_other and not key.of_result and len(table.data) == len(self.model.table.data):
+            self.model.set_values(table)
+            return
+        scrolled, editable = (
             self.view.verticalScrollBar().value(),
-            self.view.currentIndex().row(),
-            self.view.currentIndex().column(),
+            editable_columns(study, key.name) if not key.of_result else [],
         )
-        editable = [] if key.of_result else editable_columns(study, key.name)
         if is_other:
             self.filter.clear()
             self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -87,13 +90,8 @@ class TablePanel(QWidget):
         self._apply_filter()
         if is_other:
             fit_columns(self.view, self.model)
-            self.view.scrollToTop()
             self.view.horizontalScrollBar().setValue(0)
-        else:
-            self.view.selectionModel().setCurrentIndex(
-                self.model.index(*place[1:]), QItemSelectionModel.SelectionFlag.NoUpdate
-            )
-            self.view.verticalScrollBar().setValue(place[0])
+        self.view.verticalScrollBar().setValue(0 if is_other else scrolled)
 
     def copy(self) -> None:
         rows, columns = self._selected_cells()
@@ -107,7 +105,14 @@ class TablePanel(QWidget):
         if not block or not rows:
             return
         if len(block) == len(block[0]) == 1:
-            self._set_cells([(r, c, block[0][0]) for r in rows for c in columns])
+            parts = self.view.selectionModel().selection()
+            cells = {
+                (r, c)
+                for one in parts
+                for r in range(one.top(), one.bottom() + 1)
+                for c in range(one.left(), one.right() + 1)
+            }
+            self._set_cells([(r, c, block[0][0]) for r, c in sorted(cells)])
         elif (
             rows[0] + len(block) > self.model.rowCount() or columns[0] + max(map(len, block)) > self.model.columnCount()
         ):
@@ -210,7 +215,8 @@ class TablePanel(QWidget):
 
     def _follow_map(self) -> None:
         selection = self.workspace.selection
-        if self._is_syncing:
+        is_new, self._followed = selection is not self._followed, selection
+        if self._is_syncing or not is_new:
             return
         if (
             selection.rows.size
@@ -250,6 +256,13 @@ class TablePanel(QWidget):
     def _show_count(self) -> None:
         total, shown, selected = len(self.model.table.data), self.model.rowCount(), self._selected_rows().size
         text = counted(total, "row") if shown == total else f"{shown:,} of {total:,}"
+        typed = self.filter.text()
+        if (
+            not shown
+            and set(typed) & set("<>=")
+            and rows_passing(self.model.table.data, self.model.columns, typed) is None
+        ):
+            text = "Filter not understood"
         self.count.setText(f"{text}, {selected:,} selected" if selected else text)
 
 

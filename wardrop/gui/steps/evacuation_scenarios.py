@@ -10,7 +10,7 @@ from wardrop.gui.map.evacuation_tools import AreaTool, ZoneTool
 from wardrop.gui.map.tools import LinkTool, PlacesTool
 from wardrop.gui.settings_form import form_layout
 from wardrop.gui.steps.step import Question, Step
-from wardrop.gui.widgets import button, column, combo, label, panel, refill, row, tooltip
+from wardrop.gui.widgets import Part, button, column, combo, label, panel, refill, row, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.connectivity import Ints
 from wardrop.network.evacuation import edits
@@ -38,7 +38,7 @@ class EvacuationScenarios(Step):
 
     def __init__(self, workspace: Workspace, canvas: MapCanvas) -> None:
         super().__init__(workspace, canvas)
-        self.scenario, self._about = combo(), label(role="hint")
+        self.scenario, self._about, self._empty = combo(), label(role="hint"), list[str]()
         self.scenario.setToolTip(tooltip("Each scenario has its own area, shelters and closed roads."))
         self.scenario.activated.connect(lambda _: self.refresh())
         shelters = PlacesTool(
@@ -73,17 +73,20 @@ class EvacuationScenarios(Step):
             field.editingFinished.connect(partial(self._typed, field, position))
         self.details = panel(column(self._form, row(None, button("Delete", self._delete))))
         copy = button("Copy…", self._copy, tip="Start another scenario from this one.")
-        clear = button(
-            "Remove", partial(self._edit, "removal of a scenario", edits.remove_scenario), tip="Remove this scenario."
-        )
-        parts = [row(self.scenario, copy, clear), label("Who leaves", "heading"), row(area, self._zones)]
+        clear = button("Remove", self._remove, tip="Remove this scenario.")
+        new = button("New…", self._new, tip="Start an empty scenario.")
+        load = button("Load…", workspace.import_wanted.emit, tip="Read areas, shelters or closed roads from files.")
+        parts: list[Part] = [
+            self.scenario,
+            row(new, copy, load, clear),
+            label("Who leaves", "heading"),
+            row(area, self._zones),
+        ]
         parts += [
             label("Where to, and by which roads", "heading"),
             row(self.tool_button("Add shelters", shelters), *rules),
         ]
-        self.setLayout(
-            column(*parts, row(button("Load…", workspace.import_wanted.emit), None), self._about, self.details, None)
-        )
+        self.setLayout(column(*parts, self._about, self.details, None))
         workspace.selection_changed.connect(self._show_details)
         self._list_scenarios()
 
@@ -115,9 +118,10 @@ class EvacuationScenarios(Step):
         self._show_details()
 
     def _list_scenarios(self, current: str | None = None) -> None:
-        refill(
-            self.scenario, [(name, name) for name in edits.scenarios(self.workspace.study) or [FIRST_SCENARIO]], current
-        )
+        names = edits.scenarios(self.workspace.study)
+        # A scenario is in the study only once it has a row.
+        self._empty = [name for name in self._empty if name not in names]
+        refill(self.scenario, [(name, name) for name in [*names, *self._empty] or [FIRST_SCENARIO]], current)
 
     def _edit(self, what: str, change: Callable[..., Study], *args: object) -> bool:
         return self.workspace.edit(what, lambda study: change(study, self.current, *args))
@@ -125,6 +129,17 @@ class EvacuationScenarios(Step):
     def _rule(self, rule: str, rows: Ints, undoing: bool) -> None:
         ids = with_other_direction(self.workspace.study.links, rows)
         self._edit("road rule", edits.set_road_rule, ids, None if undoing else rule)
+
+    def _new(self) -> None:
+        name, typed = QInputDialog.getText(self, "New scenario", "Name")
+        if typed and name.strip():
+            self._empty = [name.strip()]
+            self._list_scenarios(name.strip())
+            self.refresh()
+
+    def _remove(self) -> None:
+        self._empty = []
+        self._edit("removal of a scenario", edits.remove_scenario)
 
     def _copy(self) -> None:
         name, typed = QInputDialog.getText(self, "Copy the scenario", "Name of the copy")

@@ -125,6 +125,9 @@ def choice_changes(first: Result, second: Result) -> tuple[Table, Layer] | None:
         return None
     every = pd.concat(shapes)
     every = every[~every.index.duplicated()]
+    # Lines against sites are no rival choices.
+    if len(set(shapely.get_dimensions(every.dropna().to_numpy()))) > 1:
+        return None
     in_first, in_second = (every.index.isin([] if one is None else one.index) for one in (before, after))
     only_first, only_second = only_in(first), only_in(second)
     state = np.select([in_first & in_second, in_first], [BOTH, only_first], only_second)

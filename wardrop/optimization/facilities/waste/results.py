@@ -86,7 +86,9 @@ def waste_result(solved: Solved, settings: WasteSettings) -> Result:
             "From each objective's worst (0%) to its best (100%), the plan reaches "
             f"{listed(f'{percent(levels[name])} on {OBJECTIVES[name].lower()}' for name in aim)}."
         )
-    summary.append(certainty(plan.gap, MEASURES[aim[0]] if len(aim) == 1 else "a higher least satisfaction"))
+    summary.append(
+        certainty(plan.gap, MEASURES[aim[0]] if len(aim) == 1 else "a better score on its weakest objective")
+    )
     figures = [
         Figure(label="Facilities", value=len(plan.facilities())),
         Figure(label="Cost", value=_money(values["cost"]), unit="money"),
