@@ -254,3 +254,15 @@ def test_a_value_is_pasted_into_the_selected_cells_alone(square):
     assert len(table.view.selectedIndexes()) == 2
     square.type(table.filter, "lanez = 1")
     square.qtbot.waitUntil(lambda: table.count.text().startswith("Filter not understood"))
+
+
+def test_a_wrong_value_in_a_cell_is_refused_once(square):
+    table, start = square.view.table, square.study
+    table.view.setFocus()
+    table.view.setCurrentIndex(cell := table.model.index(1, [c.name for c in table.model.columns].index("capacity")))
+    table.view.edit(cell)
+    square.qtbot.keyClicks(QApplication.focusWidget(), "many")
+    square.qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    square.settle()
+    assert '"many" is not a number' in square.read_message()
+    assert (square.study is start, table.view.currentIndex()) == (True, cell)

@@ -1,12 +1,15 @@
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
 import wardrop
-from tests.networks import make_study
+from tests.networks import make_study, random_study
 from wardrop.gui import main_window, recovery
 from wardrop.gui.app import ErrorReporter
+from wardrop.gui.document import Document
 from wardrop.gui.file_dialogs import recent_studies
 
 CRASH = """
@@ -83,3 +86,12 @@ def test_a_failed_save_and_an_unexpected_error_leave_the_work_open(planner, path
     assert "KeyError: 'surprise'" in (own_home / "logs" / "wardrop.log").read_text()
     assert planner.window.isWindowModified()
     assert planner.study.links["capacity"][0] == 5
+
+
+def test_an_edit_in_sql_counts_as_a_change_elsewhere_and_a_users_own_table_does_not(tmp_path):
+    wardrop.save_study(random_study(1), path := tmp_path / "s.gpkg")
+    document = Document(wardrop.open_study(path), path)
+    for statement, is_change in (("CREATE TABLE mine (x)", False), ("UPDATE demand SET trips = 123", True)):
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute(statement)
+        assert document.was_changed_elsewhere() is is_change

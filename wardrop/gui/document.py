@@ -38,8 +38,10 @@ class Document(QObject):
         """Whether a save would write over what a GIS or a command has since done to the file."""
         if self.path is None or (stamp := study_stamp(self.path)) is None:
             return False
-        if stamp != self.stamp or self._saved is None or file_mark(self.path) == self._mark:
-            return stamp != self.stamp
+        if stamp != self.stamp:
+            return True
+        if self._saved is None or file_mark(self.path) == self._mark:
+            return False
         # An edit in SQL leaves no note of itself.
         try:
             on_disk = open_study(self.path)

@@ -115,8 +115,8 @@ class ModelRunner(QWidget):
 
     def _remember(self, values: Mapping[str, object]) -> None:
         model, study = self.model, self.workspace.study
-        current = {info.name: info.default for info in describe(model.settings)} | model.stored_settings(study)
-        if changed := {name: value for name, value in values.items() if value != current[name]}:
+        current = model.defaults() | model.stored_settings(study)
+        if changed := {name: value for name, value in values.items() if value != current.get(name)}:
             study = model.remember(study, changed)
             self._built_from = self._form_source(study)
             self.workspace.document.amend(study)

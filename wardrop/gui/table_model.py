@@ -1,13 +1,12 @@
 """A table for Qt's views, sorted and filtered without copying it."""
 
 from collections.abc import Callable, Collection
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
-from PyQt5.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
+from PyQt5.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView
 
 from wardrop.network.columns import Column
 from wardrop.network.connectivity import Ints
@@ -40,7 +39,6 @@ class TableModel(QAbstractTableModel):
         self._arrays: list[Any] = []
         self._sorting: tuple[str, bool] | None = None
         self._filter = ""
-        self._typed: Callable[[], bool] | None = None
         self._only: Ints | None = None
 
     def set_table(self, table: Table, editable: Collection[str] = (), editor: Editor | None = None) -> None:
@@ -99,16 +97,7 @@ class TableModel(QAbstractTableModel):
     def setData(self, index: QModelIndex, value: Any, role: int = Role.EditRole) -> bool:
         if self.editor is None or value == self.exact_text(index.row(), index.column()):
             return False
-        self._typed = partial(
-            self.editor, [(int(self.order[index.row()]), self.columns[index.column()].name, str(value))]
-        )
-        return True
-
-    def apply_typing(self) -> None:
-        """Once the cell's editor has closed. A table that changed under it would lose its place."""
-        typed, self._typed = self._typed, None
-        if typed is not None:
-            typed()
+        return self.editor([(int(self.order[index.row()]), self.columns[index.column()].name, str(value))])
 
     def _arrange(self, order: Ints | None = None) -> None:
         data = self.table.data
@@ -139,10 +128,6 @@ class TableModel(QAbstractTableModel):
 
 
 class TableView(QTableView):
-    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        super().closeEditor(editor, hint)
-        self.model().apply_typing()
-
     def finish_typing(self) -> None:
         if self.state() == QAbstractItemView.State.EditingState and (editor := self.indexWidget(self.currentIndex())):
             self.commitData(editor)

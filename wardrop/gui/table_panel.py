@@ -79,10 +79,8 @@ class TablePanel(QWidget):
         if not is_other and not key.of_result and len(table.data) == len(self.model.table.data):
             self.model.set_values(table)
             return
-        scrolled, editable = (
-            self.view.verticalScrollBar().value(),
-            editable_columns(study, key.name) if not key.of_result else [],
-        )
+        scrolled = self.view.verticalScrollBar().value()
+        editable = [] if key.of_result else editable_columns(study, key.name)
         if is_other:
             self.filter.clear()
             self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)

@@ -13,9 +13,9 @@ from wardrop.network.findings import Findings
 from wardrop.network.geometry import Points, length_km
 from wardrop.network.project_edits import new_road_rows, other_directions, settled
 from wardrop.network.projects import LINK_VALUES, link_changes
-from wardrop.network.schema import CONNECTOR, append_rows, is_among
+from wardrop.network.schema import CONNECTOR, append_rows, positions
 from wardrop.network.study import Study
-from wardrop.network.validation import positions, validate
+from wardrop.network.validation import validate
 from wardrop.wording import listed, quoted
 
 # What the two pieces of a split link share out between them.
@@ -117,7 +117,8 @@ def delete_links(study: Study, link_ids: Iterable[str]) -> Study:
     rules, nodes = study.table("road_rules"), study.nodes
     ends = [table[end] for table in (kept, study.projects) for end in ("from_node", "to_node")]
     used = pd.concat([*ends, *(study.tables[name]["node_id"] for name in NAME_NODES)])
-    is_left = nodes["node_id"].isin(pd.concat([gone["from_node"], gone["to_node"]])) & ~is_among(nodes["node_id"], used)
+    is_unused = positions(used.drop_duplicates(), nodes["node_id"]) < 0
+    is_left = nodes["node_id"].isin(pd.concat([gone["from_node"], gone["to_node"]])) & is_unused
     study = study.with_table("links", kept).with_table("nodes", nodes[~is_left])
     return _checked(study.with_table("road_rules", rules[~rules["link_id"].isin(gone["link_id"])]))
 

@@ -13,10 +13,9 @@ from wardrop.network.findings import Findings
 from wardrop.network.geometry import point_array
 from wardrop.network.model import SHARED
 from wardrop.network.projects import BUILD, CHANGE, CLOSE, UNIT_COST, link_changes, named_projects, settled_projects
-from wardrop.network.schema import CONNECTOR, append_rows
+from wardrop.network.schema import CONNECTOR, append_rows, positions
 from wardrop.network.study import Study
 from wardrop.network.trips import link_nodes
-from wardrop.network.validation import positions
 from wardrop.wording import quoted
 
 Work = Literal["widen", "narrow", "speed", "close"]
@@ -24,6 +23,8 @@ VERBS: dict[Work, str] = {"widen": "Widen", "narrow": "Remove a lane on", "speed
 # Where lanes are not known, one is taken to be half of today's road.
 LANE_SHARE = 0.5
 SPEED_UP = 1.25
+# A project's value that would overrule another, and so is cleared when that other is set.
+OVERRULED = {"lanes": "capacity", "speed": "free_flow_time", "free_flow_time": "speed"}
 
 
 def add_link_project(study: Study, link_ids: Iterable[str], work: Work = "widen", name: str = "") -> tuple[Study, str]:
@@ -119,12 +120,8 @@ def edit_project(study: Study, name: str, **values: Any) -> Study:
         cost = values.pop("cost")
         projects.loc[rows, "cost"] = np.where(np.arange(rows.sum()) == 0, cost, 0.0 * cost)
         projects.loc[rows, "cost_estimated"] = False
-    if "lanes" in values:
-        projects.loc[rows, "capacity"] = np.nan
-    if "speed" in values:
-        projects.loc[rows, "free_flow_time"] = np.nan
-    if "free_flow_time" in values:
-        projects.loc[rows, "speed"] = np.nan
+    for column in values.keys() & OVERRULED.keys():
+        projects.loc[rows, OVERRULED[column]] = np.nan
     for column, value in values.items():
         projects.loc[rows, column] = value
     return settled(study, projects)

@@ -11,8 +11,9 @@ from wardrop.network.findings import Findings
 from wardrop.network.geometry import length_km, point_array, straight_lines
 from wardrop.network.model import SHARED
 from wardrop.network.road_classes import OTHER, default_road_classes
+from wardrop.network.schema import positions
 from wardrop.network.study import Study
-from wardrop.network.validation import MAX_BETA, positions
+from wardrop.network.validation import MAX_BETA
 from wardrop.wording import counted, listed, number, quoted
 
 CHANGE, BUILD, CLOSE = "change", "build", "close"

@@ -207,9 +207,10 @@ def as_text(values: pd.Series) -> pd.Series:
     return pd.Series(pd.array([*words, ""], dtype="str").take(codes), index=values.index)
 
 
-def is_among(ids: pd.Series, others: pd.Series) -> np.ndarray:
-    """As `isin`, which takes seconds when the other ids are many."""
-    return np.asarray(pd.Index(others.unique()).get_indexer(ids) >= 0)
+def positions(known: pd.Series, wanted: pd.Series) -> np.ndarray:
+    """Where each wanted id stands among the known ones, which must be distinct; -1 if it is not there."""
+    codes, distinct = pd.factorize(wanted)
+    return np.append(pd.Index(known).get_indexer(distinct), -1)[codes].astype(np.int64)
 
 
 def _typed(table: str, frame: pd.DataFrame, column: Column) -> pd.Series:

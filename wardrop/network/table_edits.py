@@ -9,16 +9,13 @@ from pandas.api.types import infer_dtype
 
 from wardrop.errors import InputError
 from wardrop.network.link_edits import delete_links
-from wardrop.network.project_edits import settled
+from wardrop.network.project_edits import OVERRULED, settled
 from wardrop.network.readers.numbers import typed_number
 from wardrop.network.readers.source import NO, YES
 from wardrop.network.schema import SCHEMAS, append_rows
 from wardrop.network.study import Study
 from wardrop.network.validation import validate
 from wardrop.wording import quoted
-
-# A project's value that would overrule another, and so is cleared when that other is set.
-OVERRULED = {"lanes": "capacity", "speed": "free_flow_time", "free_flow_time": "speed"}
 
 
 def editable_columns(study: Study, name: str) -> list[str]:

@@ -52,13 +52,13 @@ def matching_rows(data: pd.DataFrame, columns: Sequence[Column], text: str) -> n
     """Rows that pass the text's tests, or if it has none, that hold it anywhere."""
     if (passing := rows_passing(data, columns, text)) is not None:
         return passing
-    found = np.full(len(data), not text.strip())
+    found, wanted = np.full(len(data), not text.strip()), folded(text.strip())
     for column in columns if text.strip() else ():
         if data[column.name].dtype.kind == "O":
             cells = as_text(data[column.name])
             accented = cells[~cells.str.isascii()].unique()
-            found |= cells.str.contains(folded(text.strip()), case=False, regex=False).to_numpy()
-            found |= cells.isin([cell for cell in accented if folded(text.strip()) in folded(cell)]).to_numpy()
+            found |= cells.str.contains(wanted, case=False, regex=False).to_numpy()
+            found |= cells.isin([cell for cell in accented if wanted in folded(cell)]).to_numpy()
     return found
 
 

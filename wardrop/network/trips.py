@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from wardrop.network.connectivity import Flags, Ints, has_route
+from wardrop.network.schema import positions
 from wardrop.network.study import Study
-from wardrop.network.validation import positions
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from wardrop.network.evacuation.schema import EVACUATION_SCHEMAS
 from wardrop.network.evacuation.validation import check_evacuation_table
 from wardrop.network.facilities.validation import validate_facilities
 from wardrop.network.refusal import check_declared, refuse_rows
-from wardrop.network.schema import SCHEMAS
+from wardrop.network.schema import SCHEMAS, positions
 from wardrop.network.study import Study
 
 # Beyond this, flow ** beta overflows for flows that a network can really carry.
@@ -81,9 +81,3 @@ def _validate_transit(study: Study) -> None:
     refuse_rows(
         "transit demand", demand, "trips", ~demand["trips"].between(0, np.inf, "left"), "Type a number, 0 or more"
     )
-
-
-def positions(known: pd.Series, wanted: pd.Series) -> np.ndarray:
-    """Where each wanted id stands among the known ones, which must be distinct; -1 if it is not there."""
-    codes, distinct = pd.factorize(wanted)
-    return np.append(pd.Index(known).get_indexer(distinct), -1)[codes].astype(np.int64)

@@ -142,10 +142,14 @@ def write_shapefile(table: Table, path: Path) -> list[Path]:
             with atomic_write(written[-1]) as temporary:
                 shutil.copyfile(part, temporary)
     key = pd.DataFrame([(short[c.name], c.name, c.heading) for c in columns], columns=["field", "full_name", "meaning"])
-    lengths = [layer[column.name].astype("str").fillna("").map(lambda text: len(text.encode())) for column in columns]
-    if any(cut := [int((length > SHAPEFILE_TEXT).sum()) for length in lengths]):
+    if any(cut := [_too_long(layer[column.name]) for column in columns]):
         key[f"texts_cut_at_{SHAPEFILE_TEXT}_bytes"] = cut
     return [*written, *write_csv(key, path.with_name(f"{path.stem}_fields.csv"))]
+
+
+def _too_long(cells: pd.Series) -> int:
+    texts = cells.dropna().astype("str") if cells.dtype.kind == "O" else ()
+    return sum(len(text.encode()) > SHAPEFILE_TEXT for text in texts)
 
 
 def _layer(table: Table) -> gpd.GeoDataFrame:

@@ -66,7 +66,7 @@ def house_style() -> Iterator[None]:
 def figure_bytes(figure: Figure, ending: str, dpi: int = 200) -> bytes:
     buffer = BytesIO()
     # Many Chinese, Japanese and Korean fonts are not TrueType, and some viewers refuse them as such.
-    has_cjk = any(max(text.get_text(), default="") >= "\u2e80" for text in figure.findobj(Text))
+    has_cjk = ending == "pdf" and any(max(text.get_text(), default="") >= "\u2e80" for text in figure.findobj(Text))
     with house_style(), matplotlib.rc_context({"pdf.fonttype": 3 if has_cjk else 42}):
         figure.savefig(buffer, format=ending, dpi=dpi)
     return buffer.getvalue()

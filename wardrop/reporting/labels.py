@@ -1,7 +1,7 @@
 """Placing labels so that none covers another."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,14 +46,14 @@ def arrange(
     return places
 
 
-def _tries(label: Label, anchor: Points, wide: float, high: float) -> list[tuple[Points, Points]]:
+def _tries(label: Label, anchor: Points, wide: float, high: float) -> Iterator[tuple[Points, Points]]:
     """Possible centres, each with the boxes that the label would cover. A slanted one is a chain of squares."""
     half = np.array([wide, high]) / 2
     if label.angle is None:
-        return [
-            (middle, np.hstack([middle - half, middle + half])[None]) for middle in anchor + AROUND * (half + CLEARANCE)
-        ]
+        for middle in anchor + AROUND * (half + CLEARANCE):
+            yield middle, np.hstack([middle - half, middle + half])[None]
+        return
     along = np.array([math.cos(label.angle), math.sin(label.angle)])
     middle = anchor + label.side * 0.7 * high * along[::-1] * [-1, 1]
     squares = middle + np.linspace(-wide / 2, wide / 2, math.ceil(wide / high) + 1)[:, None] * along
-    return [(middle, np.hstack([squares - high / 2, squares + high / 2]))]
+    yield middle, np.hstack([squares - high / 2, squares + high / 2])

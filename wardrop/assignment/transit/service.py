@@ -9,10 +9,10 @@ import shapely
 
 from wardrop.errors import InputError
 from wardrop.network.geometry import point_array
+from wardrop.network.schema import positions
 from wardrop.network.study import Study
 from wardrop.network.transit.lines import metric_plane
 from wardrop.network.transit.stations import distances_along, filled_minutes, misfit, piece_between
-from wardrop.network.validation import positions
 from wardrop.wording import quoted
 
 # In metres: a station further than this from its turn along the line is out of order.

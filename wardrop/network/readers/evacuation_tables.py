@@ -22,9 +22,8 @@ from wardrop.network.readers.layers import read_source
 from wardrop.network.readers.link_roles import FROM_NODE, TO_NODE
 from wardrop.network.readers.places import has_places, shapes_in_study
 from wardrop.network.readers.source import NO, YES, Source
-from wardrop.network.schema import CONNECTOR, as_text, conform
+from wardrop.network.schema import CONNECTOR, as_text, conform, positions
 from wardrop.network.study import Study
-from wardrop.network.validation import positions
 from wardrop.wording import counted, listed, number, quoted
 
 ALIASES = {

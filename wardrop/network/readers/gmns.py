@@ -17,7 +17,7 @@ from wardrop.network.readers.link_units import LENGTH_HINTS, SPEED_HINTS, hinted
 from wardrop.network.readers.links import Declared, build_links, only_for_cars
 from wardrop.network.readers.source import Source
 from wardrop.network.readers.topology import from_node_ids
-from wardrop.network.validation import positions
+from wardrop.network.schema import positions
 from wardrop.wording import counted, quoted
 
 SHAPE_ROLES = (Role("geometry_id", "Geometry id", ""), Role("geometry", "Geometry (WKT)", "wkt"))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from wardrop.network.readers.job import ImportJob
 from wardrop.network.readers.source import Source
-from wardrop.network.validation import positions
+from wardrop.network.schema import positions
 from wardrop.wording import counted, listed, quoted
 
 

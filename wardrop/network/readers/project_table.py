@@ -18,9 +18,8 @@ from wardrop.network.readers.lines import drawn_backwards, has_shape, single_lin
 from wardrop.network.readers.link_roles import DIRECTED, FROM_NODE, LENGTH, TO_NODE
 from wardrop.network.readers.options import KILOMETRES, KM_PER_HOUR, LENGTH_NAMES, MINUTES, TIME_NAMES
 from wardrop.network.readers.source import Source
-from wardrop.network.schema import SCHEMAS, free_names
+from wardrop.network.schema import SCHEMAS, free_names, positions
 from wardrop.network.study import Study
-from wardrop.network.validation import positions
 from wardrop.wording import counted
 
 PROJECT_ROLES = (

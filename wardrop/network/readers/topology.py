@@ -16,8 +16,8 @@ from wardrop.network.readers.layers import network_crs
 from wardrop.network.readers.lines import drawn_backwards, has_shape, place_nodes, single_lines
 from wardrop.network.readers.link_roles import NODE_ROLES
 from wardrop.network.readers.source import Source
+from wardrop.network.schema import positions
 from wardrop.network.schematic import schematic_positions
-from wardrop.network.validation import positions
 from wardrop.wording import counted, quoted
 
 

@@ -18,13 +18,12 @@ from wardrop.network.readers.lines import LINE, MULTI_LINE, has_shape
 from wardrop.network.readers.link_roles import NODE_ROLES
 from wardrop.network.readers.places import has_places, shapes_in_study
 from wardrop.network.readers.source import Source
-from wardrop.network.schema import SCHEMAS, append_rows, free_names
+from wardrop.network.schema import SCHEMAS, append_rows, free_names, positions
 from wardrop.network.study import Study
 from wardrop.network.transit.edits import street_names
 from wardrop.network.transit.lines import NEW_BRT, OLD_BUS, metric_plane
 from wardrop.network.transit.routing import RoadFollower
 from wardrop.network.transit.stations import misfit, restarted
-from wardrop.network.validation import positions
 from wardrop.wording import counted, listed, number, quoted
 
 # A shapefile cuts field names to ten letters, hence the stumps.

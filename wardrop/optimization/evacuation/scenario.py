@@ -15,11 +15,10 @@ from wardrop.network.evacuation.edits import scenario_rows, scenarios
 from wardrop.network.evacuation.schema import CLOSED
 from wardrop.network.geometry import point_array
 from wardrop.network.project_edits import other_directions
-from wardrop.network.schema import CONNECTOR, SCHEMAS
+from wardrop.network.schema import CONNECTOR, SCHEMAS, positions
 from wardrop.network.street_nodes import nearest_nodes, street_nodes
 from wardrop.network.study import Study
 from wardrop.network.trips import link_nodes, zone_nodes
-from wardrop.network.validation import positions
 from wardrop.optimization.evacuation.model import EvacuationSettings
 from wardrop.optimization.evacuation.network import FlowNetwork
 from wardrop.wording import listed, quoted

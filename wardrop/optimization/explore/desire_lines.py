@@ -8,9 +8,9 @@ from wardrop.errors import InputError
 from wardrop.network.columns import Column, text_column
 from wardrop.network.geometry import point_array, straight_lines
 from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
+from wardrop.network.schema import positions
 from wardrop.network.study import Study
 from wardrop.network.trips import zone_nodes
-from wardrop.network.validation import positions
 from wardrop.optimization.explore.model import DesireSettings
 from wardrop.progress import Monitor
 from wardrop.wording import counted, percent, quoted, rounded

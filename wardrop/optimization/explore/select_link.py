@@ -11,10 +11,9 @@ from wardrop.network.columns import Column
 from wardrop.network.connectivity import Ints
 from wardrop.network.project_edits import place_name
 from wardrop.network.result import Figure, Layer, MapClass, MapView, Result, Table
-from wardrop.network.schema import CONNECTOR, SCHEMAS, TRIPS, ZONE_PAIR
+from wardrop.network.schema import CONNECTOR, SCHEMAS, TRIPS, ZONE_PAIR, positions
 from wardrop.network.study import Study
 from wardrop.network.trips import zone_nodes
-from wardrop.network.validation import positions
 from wardrop.optimization.explore.model import SelectLinkSettings
 from wardrop.optimization.explore.roads import Roads
 from wardrop.progress import Monitor
