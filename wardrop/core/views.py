@@ -69,12 +69,14 @@ class MapView(BaseModel, frozen=True):
     """Layers from the bottom up. They are drawn over the study's roads.
 
     `frames` are steps for a slider, such as years or plans; `frame` is the one shown first, and in print.
+    The window can swipe between `layers` and those of the situation `before`, which match them one for one.
     """
 
     name: str
     title: str
     caption: str = ""
     layers: list[Layer]
+    before: list[Layer] = []
     frames: list[str] = []
     frame: str = ""
 

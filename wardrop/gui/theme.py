@@ -1,6 +1,6 @@
-"""The window's look."""
+"""The window's look, light or dark. Maps and charts stay light, as they will be on paper."""
 
-from functools import cache
+from typing import NamedTuple
 
 from PyQt5.QtCore import QByteArray, Qt
 from PyQt5.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
@@ -10,49 +10,110 @@ from PyQt5.QtWidgets import QApplication
 from wardrop.reporting.assets import ASSETS
 from wardrop.reporting.palette import ACCENT, INK, MUTED, RULE
 
-STYLE = f"""
-QToolBar {{ background: white; border: 0; border-bottom: 1px solid {RULE}; spacing: 2px; padding: 2px 6px; }}
+
+class Theme(NamedTuple):
+    """`warning` and `error` lie behind text."""
+
+    window: str
+    surface: str
+    stripe: str
+    tile: str
+    selected: str
+    rule: str
+    edge: str
+    ink: str
+    muted: str
+    disabled: str
+    accent: str
+    on_accent: str
+    good: str
+    warning: str
+    error: str
+
+
+LIGHT = Theme(
+    window="#f7f8fa",
+    surface="#ffffff",
+    stripe="#f7f9fb",
+    tile="#eaf0f6",
+    selected="#cfe6f9",
+    rule=RULE,
+    edge="#b8c2cc",
+    ink=INK,
+    muted=MUTED,
+    disabled="#9aa4af",
+    accent=ACCENT,
+    on_accent="#ffffff",
+    good="#007a55",
+    warning="#fdf3e1",
+    error="#fde7e5",
+)
+DARK = Theme(
+    window="#22272e",
+    surface="#181c21",
+    stripe="#1e232a",
+    tile="#2d343d",
+    selected="#274a6b",
+    rule="#3a424d",
+    edge="#5a6573",
+    ink="#e6eaef",
+    muted="#a9b4c1",
+    disabled="#6c7785",
+    accent="#7db8f0",
+    on_accent="#10202f",
+    good="#5fd3a7",
+    warning="#45371c",
+    error="#4d2421",
+)
+THEMES = {"light": LIGHT, "dark": DARK}
+
+STYLE = """
+QToolBar {{ background: {surface}; border: 0; border-bottom: 1px solid {rule}; spacing: 2px; padding: 2px 6px; }}
 QToolBar QToolButton {{ padding: 4px 6px; border-radius: 4px; }}
-QToolBar QToolButton:hover {{ background: #eef3f8; }}
-QToolBar QToolButton:checked, QPushButton:checked {{ background: #d5e6f6; }}
-QMenuBar, QStatusBar {{ background: white; }}
-QStatusBar {{ border-top: 1px solid {RULE}; }}
-QSplitter::handle {{ background: {RULE}; }}
+QToolBar QToolButton:hover {{ background: {tile}; }}
+QToolBar QToolButton:checked, QPushButton:checked {{ background: {selected}; }}
+QMenuBar, QStatusBar {{ background: {surface}; }}
+QStatusBar {{ border-top: 1px solid {rule}; }}
+QSplitter::handle {{ background: {rule}; }}
 QScrollArea {{ border: 0; }}
-QPushButton {{ padding: 5px 10px; border: 1px solid #b8c2cc; border-radius: 4px; background: white; }}
-QPushButton:hover, QPushButton:focus {{ border-color: {ACCENT}; }}
-QPushButton:disabled {{ color: #9aa4af; border-color: {RULE}; }}
-QPushButton[role=primary] {{ background: {ACCENT}; border-color: {ACCENT}; color: white; font-weight: bold; }}
-QPushButton[role=primary]:disabled {{ background: #9db7d0; border-color: #9db7d0; }}
-QPushButton[role=link] {{ border: 0; background: none; color: {ACCENT}; text-align: left; padding: 3px 0; }}
+QPushButton {{ padding: 5px 10px; border: 1px solid {edge}; border-radius: 4px; background: {surface}; }}
+QPushButton:hover, QPushButton:focus {{ border-color: {accent}; }}
+QPushButton:disabled {{ color: {disabled}; border-color: {rule}; }}
+QPushButton[role=primary] {{ background: {accent}; border-color: {accent}; color: {on_accent}; font-weight: bold; }}
+QPushButton[role=primary]:focus {{ border-color: {ink}; }}
+QPushButton[role=primary]:disabled {{ background: {disabled}; border-color: {disabled}; }}
+QPushButton[role=link] {{ border: 0; background: none; color: {accent}; text-align: left; padding: 3px 0; }}
 QPushButton[role=question], QPushButton[role=supply] {{ border: 0; background: none; padding: 4px 0; }}
-QPushButton[role=question][ready=false] {{ color: {MUTED}; }}
-QPushButton[role=supply] {{ color: {ACCENT}; }}
+QPushButton[role=question][ready=false] {{ color: {muted}; }}
+QPushButton[role=supply] {{ color: {accent}; }}
 QPushButton[role=question]:hover, QPushButton[role=question]:focus, QPushButton[role=supply]:hover,
-QPushButton[role=supply]:focus, QPushButton[role=link]:focus {{ color: {ACCENT}; text-decoration: underline; }}
-QLabel[role=ready] {{ color: #00875f; }}
-QLabel[role=title] {{ font-size: 22pt; font-weight: bold; color: {ACCENT}; }}
+QPushButton[role=supply]:focus, QPushButton[role=link]:focus {{ color: {accent}; text-decoration: underline; }}
+QLabel[role=ready] {{ color: {good}; }}
+QLabel[role=title] {{ font-size: 22pt; font-weight: bold; color: {accent}; }}
 QLabel[role=heading] {{ font-weight: bold; padding-top: 4px; }}
-QLabel[role=hint] {{ color: {MUTED}; }}
+QLabel[role=hint] {{ color: {muted}; }}
 QLabel[role=value] {{ font-size: 12pt; font-weight: bold; }}
-QLabel[role=warning] {{ background: #fdf3e1; border-left: 3px solid #c77700; padding: 6px; }}
-QLabel[role=error] {{ background: #fde7e5; border-left: 3px solid #b3261e; padding: 6px; }}
-QFrame[role=tile] {{ background: #e8eff6; border-radius: 4px; }}
+QLabel[role=warning] {{ background: {warning}; border-left: 3px solid #c77700; padding: 6px; }}
+QLabel[role=error] {{ background: {error}; border-left: 3px solid #b3261e; padding: 6px; }}
+QFrame[role=tile] {{ background: {tile}; border-radius: 4px; }}
 QTabWidget#steps::pane {{ border: 0; }}
-QTabWidget#steps > QTabBar::tab {{ padding: 9px 7px; border: 0; border-bottom: 2px solid {RULE}; color: {MUTED}; }}
-QTabWidget#steps > QTabBar::tab:selected {{ border-bottom-color: {ACCENT}; color: {ACCENT}; background: white; }}
-QTableView {{ gridline-color: #e6eaee; selection-background-color: #c9ecff; selection-color: {INK}; }}
-QHeaderView::section {{ background: #eef1f4; border: 0; border-right: 1px solid {RULE}; padding: 3px 6px; }}
-QScrollBar {{ background: #eef1f4; border: 0; }}
+QTabWidget#steps > QTabBar::tab {{ padding: 9px 7px; border: 0; border-bottom: 2px solid {rule}; color: {muted}; }}
+QTabWidget#steps > QTabBar::tab:selected {{ border-bottom-color: {accent}; color: {accent}; background: {surface}; }}
+QTabWidget#steps > QTabBar::tab:focus {{ background: {selected}; }}
+QTableView {{ gridline-color: {rule}; selection-background-color: {selected}; selection-color: {ink}; }}
+QHeaderView::section {{ background: {tile}; border: 0; border-right: 1px solid {rule}; padding: 3px 6px; }}
+QScrollBar {{ background: {tile}; border: 0; }}
 QScrollBar:vertical {{ width: 12px; }}
 QScrollBar:horizontal {{ height: 12px; }}
-QScrollBar::handle {{ background: #b8c2cc; border-radius: 4px; margin: 2px; }}
+QScrollBar::handle {{ background: {edge}; border-radius: 4px; margin: 2px; }}
 QScrollBar::handle:vertical {{ min-height: 24px; }}
 QScrollBar::handle:horizontal {{ min-width: 24px; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
-QToolTip {{ background: white; color: {INK}; border: 1px solid {RULE}; padding: 4px; }}
 """
+# Fusion outlines an empty box in a colour darker than the window's.
+DARK_TICKS = f"QCheckBox::indicator:unchecked, QListView::indicator:unchecked {{ border: 1px solid {DARK.muted}; }}"
+TOOLTIP_STYLE = f"QToolTip {{ background: white; color: {INK}; border: 1px solid {RULE}; padding: 4px; }}"
 
 # Strokes on a 24 by 24 grid.
 ICONS = {
@@ -72,27 +133,40 @@ ICONS = {
 }
 
 
-def apply_theme(application: QApplication) -> None:
-    """A light theme of its own, so that the map's colours read the same on every desktop."""
+def desktop_theme(application: QApplication) -> str:
+    """Ask before any theme is applied."""
+    return "dark" if application.palette().color(QPalette.ColorRole.Window).lightnessF() < 0.5 else "light"
+
+
+def apply_theme(application: QApplication, name: str = "light") -> None:
+    theme = THEMES.get(name, LIGHT)
+    application.setStyleSheet("")
     application.setStyle("Fusion")
-    palette = QPalette(QColor("#f4f6f8"), QColor("#f7f8fa"))
+    palette = QPalette(QColor(theme.window), QColor(theme.window))
     role = QPalette.ColorRole
-    for part, color in ((role.Highlight, ACCENT), (role.AlternateBase, "#f7f9fb"), (role.PlaceholderText, "#8792a0")):
+    for part, color in (
+        (role.Base, theme.surface),
+        (role.AlternateBase, theme.stripe),
+        (role.Highlight, theme.accent),
+        (role.HighlightedText, theme.on_accent),
+        (role.Link, theme.accent),
+    ):
         palette.setColor(part, QColor(color))
     for part in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(part, QColor(INK))
-        palette.setColor(QPalette.ColorGroup.Disabled, part, QColor("#9aa4af"))
-    palette.setColor(role.HighlightedText, QColor("white"))
+        palette.setColor(part, QColor(theme.ink))
+        palette.setColor(QPalette.ColorGroup.Disabled, part, QColor(theme.disabled))
+    palette.setColor(role.PlaceholderText, QColor(theme.disabled))
     application.setPalette(palette)
-    application.setStyleSheet(STYLE)
+    application.setProperty("theme", name)
+    application.setStyleSheet(STYLE.format(**theme._asdict()) + TOOLTIP_STYLE + DARK_TICKS * (theme is DARK))
     application.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
 
 
-@cache
 def icon(name: str) -> QIcon:
+    ink = QApplication.palette().color(QPalette.ColorRole.ButtonText).name()
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path d="{ICONS[name]}" fill="none" '
-        f'stroke="{INK}" stroke-width="1.7" stroke-linecap="round" stroke-linejoin="round"/></svg>'
+        f'stroke="{ink}" stroke-width="1.7" stroke-linecap="round" stroke-linejoin="round"/></svg>'
     )
     pixmap = QPixmap(72, 72)
     pixmap.fill(Qt.GlobalColor.transparent)

@@ -66,7 +66,7 @@ def test_a_missing_cost_follows_the_other_projects_until_a_unit_cost_is_set():
 
     assert cost() == {"P": 8e6, name: 16e6}
     link_changes(study, findings)
-    assert "4,000,000 cost units a lane-km" in findings[0].text
+    assert "4,000,000 cost units per lane-km" in findings[0].text
     study = edits.with_unit_cost(study, 5)
     assert cost() == {"P": 8e6, name: 20}
     study = edits.with_unit_cost(edits.edit_project(study, name, cost=7), 100)
@@ -92,3 +92,19 @@ def test_cells_change_together_or_not_at_all():
         with pytest.raises(wardrop.InputError, match=message):
             with_cells(study, "links", [(0, "capacity", "5"), (1, "capacity", text)])
     assert (study.links["capacity"] == 1000).all()
+
+
+@pytest.mark.parametrize(("unit", "per_lane_km"), [("", 2), ("million CHF", 2), ("thousand USD", 2e3), ("EUR", 2e6)])
+def test_the_stand_in_price_is_two_million_in_any_multiple(unit, per_lane_km):
+    study = make_study([(1, 2, 1)], {(1, 2): 10}).with_info(cost_unit=unit)
+    study = study.with_table("links", study.links.assign(lanes=1, length=1.0))
+    assert edits.add_link_project(study, ["1"])[0].projects["cost"].sum() == per_lane_km
+
+
+def test_a_clicked_street_is_named_by_its_cross_streets():
+    roads = two_way((2, 3, 1), (1, 2, 1), (3, 4, 1), (1, 5, 1), (4, 6, 1))
+    study = make_study(roads, {(1, 4): 10}, places={1: (0, 0), 2: (1, 0), 3: (2, 0), 4: (3, 0), 5: (0, 1), 6: (3, 1)})
+    study = study.with_table("links", study.links.assign(name=["High"] * 6 + ["West"] * 2 + ["East"] * 2))
+    assert edits.add_link_project(study, list("123456"))[1] == "Widen High between West and East"
+    assert edits.add_link_project(study, list("246"))[1] == "Widen High from East to West"
+    assert edits.add_road(study, "5", "6")[1] == "New road between West and East"

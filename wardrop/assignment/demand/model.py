@@ -19,7 +19,7 @@ class DemandSettings(RouteSettings):
         "By purpose",
         "Make trips for work, other errands, trucks and the external stations, on congested times. Otherwise one "
         "gravity model leads from people to jobs.",
-        blank="with purposes or stations",
+        blank="if the data allow",
     )
     fit: bool = setting(
         False, "Fit to the counts", "Tune the purposes' rates and deterrence values to the counts.", scope="once"

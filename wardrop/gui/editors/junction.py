@@ -19,11 +19,12 @@ from wardrop.network.junctions.words import APPROACH_WORDS, CONTROL_NAMES
 from wardrop.network.roads.maps import CONTROLS, TURNS
 from wardrop.network.roads.schema import SIGNALS
 from wardrop.network.study import Study
-from wardrop.reporting.palette import COLORS
 
 ARROWS = {LEFT: "←", STRAIGHT: "↑", RIGHT: "→", U_TURN: "↓"}
 # The tables whose rows stand for a junction, and the column that names it.
 NODE_COLUMNS = {"nodes": "node_id", CONTROLS.table: "node_id", "turns": "via_node", TURNS.table: "via_node"}
+
+BANNED_TINT = QColor(209, 50, 43, 60)
 
 
 class JunctionEditor(QWidget):
@@ -153,7 +154,8 @@ class JunctionEditor(QWidget):
                     ways[turn] = f"… To {street}, over {counted(len(turn) - 2, 'link')}"
                 for turn, text in ways.items():
                     self.turns[turn] = item = _item(approach, text, rules.words(turn))
-                    item.setForeground(1, QColor(COLORS["over" if BANNED in rules.times(turn) else "node"]))
+                    if BANNED in rules.times(turn):
+                        item.setBackground(1, BANNED_TINT)
                     item.setSelected(turn == chosen)
         self.movements.expandAll()
         self.movements.doItemsLayout()

@@ -16,6 +16,7 @@ from wardrop.core.wording import counted, number, quoted
 from wardrop.gui.editors.project_saving import ProjectSaving
 from wardrop.gui.editors.upgrade_menu import UpgradeMenu
 from wardrop.gui.forms.model_runner import RunnerDialog
+from wardrop.gui.forms.published_costs import PublishedCosts
 from wardrop.gui.forms.settings_form import form_layout
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.junction_tool import JunctionTool
@@ -88,6 +89,8 @@ class RoadProjects(Page):
         self.unit_cost.setToolTip(tooltip("The price of a lane-kilometre, for projects with no cost of their own."))
         self.unit_cost.setMaximumWidth(70)
         self.unit_cost.editingFinished.connect(self._unit_cost_typed)
+        self.published = PublishedCosts(lambda: workspace.study.info.cost_unit)
+        self.published.chosen.connect(self._set_unit_cost)
         self.details = self._details()
         self._suggest = RunnerDialog(self, workspace, SUGGEST, "Suggest")
         self.more = row(
@@ -96,7 +99,11 @@ class RoadProjects(Page):
         )
         tools = [row(self.link_button, self.road_button, self.junction_button), row(self.work, self.both_ways)]
         tools += [row(self.reach), row(self.selected_button), row(self.traffic_button)]
-        self.setLayout(column(*tools, self.list, self.details, row(self._unit_cost_name, self.unit_cost), self.more))
+        self.setLayout(
+            column(
+                *tools, self.list, self.details, row(self._unit_cost_name, self.unit_cost, self.published), self.more
+            )
+        )
         self.layout().setStretchFactor(self.list, 1)
         workspace.selection_changed.connect(self._follow_map)
 
@@ -134,7 +141,7 @@ class RoadProjects(Page):
             self.list.addItem(f"{place}. {name}  ·  {study.info.about(cost)}")
         self.list.setCurrentRow(self._names.index(self.current) if self.current in self._names else -1)
         self.list.blockSignals(False)
-        self._unit_cost_name.setText(study.info.fill("Unit cost ({cost} a lane-{length})"))
+        self._unit_cost_name.setText(study.info.fill("Unit cost ({cost} per lane-{length})"))
         self.unit_cost.setText(number(unit_cost(study, changes)))
         self._show_details()
 
@@ -247,9 +254,11 @@ class RoadProjects(Page):
         if self.unit_cost.isModified():
             self.unit_cost.setModified(False)
             rate = typed_number(self.unit_cost.text()) if self.unit_cost.text().strip() else None
-            wanted = -1.0 if isinstance(rate, str) else rate
-            self.workspace.edit("change of unit cost", lambda study: project_edits.with_unit_cost(study, wanted))
-            self.refresh()
+            self._set_unit_cost(-1.0 if isinstance(rate, str) else rate)
+
+    def _set_unit_cost(self, rate: float | None) -> None:
+        self.workspace.edit("change of unit cost", lambda study: project_edits.with_unit_cost(study, rate))
+        self.refresh()
 
     def _delete(self) -> None:
         self.workspace.edit("deletion of a project", lambda study: project_edits.remove_project(study, self.current))

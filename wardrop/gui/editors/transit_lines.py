@@ -78,7 +78,8 @@ class TransitLines(Page):
         self._rows = list(lines.index)
         self.list.blockSignals(True)
         self.list.clear()
-        self.list.addItems(f"{n}  ·  {number(costs[n]) if n in costs else 'runs today'}" for n in lines["line"])
+        info = self.workspace.study.info
+        self.list.addItems(f"{n}  ·  {info.about(costs[n]) if n in costs else 'runs today'}" for n in lines["line"])
         self.list.blockSignals(False)
         self._show_details()
 

@@ -139,15 +139,17 @@ class NamesField(Field):
         self.control.addItems(names)
         self.control.setFixedHeight(min(max(len(names), 2), 7) * (self.fontMetrics().height() + 7) + 6)
         self.items = [self.control.item(index) for index in range(len(names))]
-        self.control.itemClicked.connect(lambda _: self.edited.emit())
+        self.control.itemChanged.connect(lambda _: self.edited.emit())
         self.setLayout(row(self.control))
 
     def value(self) -> list[str]:
         return [item.text() for item in self.items if item.checkState() == Qt.CheckState.Checked]
 
     def set_value(self, value: Any) -> None:
+        self.control.blockSignals(True)
         for item in self.items:
             item.setCheckState(Qt.CheckState.Checked if item.text() in (value or ()) else Qt.CheckState.Unchecked)
+        self.control.blockSignals(False)
 
 
 class SettingsForm(QWidget):

@@ -8,6 +8,7 @@ from PyQt5.QtGui import QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from wardrop.gui import file_dialogs
+from wardrop.gui.forms.published_costs import PublishedCosts
 from wardrop.gui.forms.settings_form import SettingsForm
 from wardrop.gui.importing.dropped_files import main_files
 from wardrop.gui.importing.offers import file_options, likely_option
@@ -40,12 +41,19 @@ class ChosenFiles(QWidget):
         self.currency.setPlaceholderText("currency, such as EUR")
         self.currency.setAccessibleName("Currency")
         self.currency.editingFinished.connect(self._currency_typed)
+        self.unit_cost = QLineEdit()
+        self.unit_cost.setAccessibleName("Cost per lane-km")
+        self.unit_cost.setPlaceholderText("optional")
+        self.unit_cost.editingFinished.connect(self._unit_cost_typed)
+        self.published = PublishedCosts(lambda: form.fields["cost_unit"].value() or "")
+        self.published.chosen.connect(self._take_published)
         hint = "Roads, zones or population, trips, counts, projects, timetables. Choose or drop several at once."
         parts: list[Part] = [label(hint, "hint"), self.add_button, self._rows, self._notice]
         if "place" in form.fields:
             parts += [label("Or download a town's roads from OpenStreetMap", "hint"), self.place]
         if asks_money:
             parts += [label("Costs and budgets are in", "heading"), row(self.multiple, self.currency)]
+            parts += [row(label("Cost per lane-km", wrap=False), self.unit_cost, self.published)]
         self.setLayout(column(*parts))
         self.setAcceptDrops(True)
         form.edited.connect(lambda _: self._list_files())
@@ -122,6 +130,15 @@ class ChosenFiles(QWidget):
         if self.currency.isModified():
             self.currency.setModified(False)
             self._set_money()
+
+    def _unit_cost_typed(self) -> None:
+        if self.unit_cost.isModified():
+            self.unit_cost.setModified(False)
+            self._set("unit_cost", self.unit_cost.text())
+
+    def _take_published(self, rate: float) -> None:
+        self.unit_cost.setText(f"{rate:.12g}")
+        self._set("unit_cost", self.unit_cost.text())
 
     def _set_money(self) -> None:
         currency = self.currency.text().strip()

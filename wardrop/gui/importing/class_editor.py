@@ -36,6 +36,7 @@ class ClassEditor(QDialog):
         self.table.setHorizontalHeaderLabels([role.label for role in CLASS_ROLES])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().hide()
+        self.table.setTabKeyNavigation(False)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         for index, (name, values) in enumerate(classes[[role.name for role in CLASS_ROLES[1:]]].iterrows()):
             for place, text in enumerate([name, *(f"{value:g}" for value in values)]):

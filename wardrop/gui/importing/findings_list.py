@@ -15,7 +15,10 @@ from wardrop.network.study import Study
 from wardrop.reporting.maps.plane import Plane
 from wardrop.reporting.maps.shapes import Shapes
 
-TINTS = {"warning": "#fdf3e1", "dropped": "#fdf3e1", "defaulted": "#eef3f8", "repaired": "#eef3f8", "read": "white"}
+# Translucent, to suit either theme.
+AMBER = QColor(240, 160, 20, 38)
+BLUE = QColor(60, 120, 190, 24)
+TINTS = {"warning": AMBER, "dropped": AMBER, "defaulted": BLUE, "repaired": BLUE, "read": QColor(0, 0, 0, 0)}
 
 
 class FindingsList(QListWidget):
@@ -30,7 +33,8 @@ class FindingsList(QListWidget):
         self.setResizeMode(QListView.ResizeMode.Adjust)
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.itemClicked.connect(lambda item: self.chosen.emit(self.findings[self.row(item)]))
+        for signal in (self.itemClicked, self.itemActivated):
+            signal.connect(lambda item: self.chosen.emit(self.findings[self.row(item)]))
 
     def set_findings(self, findings: Iterable[Finding]) -> None:
         if (findings := by_importance(findings)) == self.findings:
@@ -40,7 +44,7 @@ class FindingsList(QListWidget):
         for finding in findings:
             show = "  ▸ Show" if finding.ids or finding.points else ""
             item = QListWidgetItem(f"{STATUS_WORDS[finding.status]}: {without_flags(finding.text)}{show}", self)
-            item.setBackground(QColor(TINTS[finding.status]))
+            item.setBackground(TINTS[finding.status])
 
 
 def finding_rows(study: Study, finding: Finding) -> Ints:

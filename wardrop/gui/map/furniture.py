@@ -7,7 +7,7 @@ from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 from wardrop.gui.map.viewport import Viewport
 from wardrop.reporting.maps.labels import Label, arrange
 from wardrop.reporting.maps.scene import Scene
-from wardrop.reporting.palette import INK, MUTED
+from wardrop.reporting.palette import ACCENT, INK, MUTED
 
 MAX_LABEL_LENGTH = 220
 # In pixels. Labels keep out of these corners.
@@ -41,6 +41,17 @@ def paint_furniture(
         _tag(painter, bar[1], small, INK, 18, y - metrics.height() - 4)
         painter.setPen(QPen(QColor(INK), 1.4))
         painter.drawPolyline(*(QPointF(*point) for point in ((14, y - 6), (14, y), (end, y), (end, y - 6))))
+
+
+def paint_swipe(painter: QPainter, x: float, height: int) -> None:
+    font = QFont(painter.font())
+    font.setBold(True)
+    painter.setPen(QPen(QColor(ACCENT), 2))
+    painter.drawLine(QPointF(x, 0), QPointF(x, height))
+    painter.setBrush(QColor("white"))
+    painter.drawRoundedRect(QRectF(x - 5, height / 2 - 18, 10, 36), 5, 5)
+    _tag(painter, "Before", font, "white", x - QFontMetricsF(font).horizontalAdvance("Before") - 14, 36, ACCENT)
+    _tag(painter, "After", font, "white", x + 6, 36, ACCENT)
 
 
 def _paint_labels(painter: QPainter, labels: list[Label], view: Viewport, font: QFont) -> None:

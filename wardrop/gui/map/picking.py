@@ -45,23 +45,28 @@ def nearest(drawing: Drawing, view: Viewport, pixel: Points, reach: float = REAC
         if distance.min() <= reach:
             return int(rows[distance.argmin()])
     rings = _touching(drawing, shapes.rings, place, place)
-    inside = [
+    holds = [
         shapely.contains_xy(shapely.Polygon(ring), *place) for ring in shapes.rings.split(shapes.rings.points, rings)
     ]
-    rows, times = np.unique(shapes.rings.row[rings[np.array(inside, bool)]], return_counts=True)
+    rows, times = np.unique(shapes.rings.row[rings[np.array(holds, bool)]], return_counts=True)
     return int(rows[times % 2 == 1][-1]) if (times % 2 == 1).any() else None
 
 
 def within(drawing: Drawing, view: Viewport, corner: Points, other_corner: Points) -> Ints:
-    """The features whose middle is in a box. A street that only pokes into the box is not meant."""
-    low, high = np.sort(view.to_plane(np.array([corner, other_corner])), axis=0)
+    return inside(drawing, view, shapely.get_coordinates(shapely.box(*corner, *other_corner)))
+
+
+def inside(drawing: Drawing, view: Viewport, outline: Points) -> Ints:
+    """The features whose middle is in an outline of pixels. A street that only pokes into it is not meant."""
+    corners = view.to_plane(outline)
+    area = shapely.make_valid(shapely.Polygon(corners))
     found = []
     for runs in (drawing.shapes.dots, drawing.shapes.lines, drawing.shapes.rings):
-        chosen = _touching(drawing, runs, low, high)
+        chosen = _touching(drawing, runs, corners.min(axis=0), corners.max(axis=0))
         middle = runs.middles[chosen]
         if runs is drawing.shapes.rings:
             middle = (runs.boxes[0][chosen] + runs.boxes[1][chosen]) / 2
-        found.append(runs.row[chosen[((middle >= low) & (middle <= high)).all(axis=1)]])
+        found.append(runs.row[chosen[shapely.intersects_xy(area, middle)]])
     return np.unique(np.concatenate(found))
 
 

@@ -13,8 +13,14 @@ from wardrop.network.geometry import Points
 from wardrop.network.projects.stretches import route_between, street_through
 from wardrop.network.roads.maps import ROADS
 
-REACHES = {"street": "A street between main junctions", "route": "The route between two clicks", "link": "One link"}
+REACHES = {
+    "street": "A street between main junctions",
+    "route": "The route between two clicks",
+    "link": "One link",
+    "lasso": "All the links in a lasso",
+}
 HINTS = {
+    "lasso": "Drag a loop round the links. With Shift, they are added to the project. Right-drag pans.",
     "street": "Click a street, or drag a box. Shift-click adds to the project. Right-drag pans.",
     "route": "Click where the route starts. Shift-click its end to add it to the project.",
     "link": "Click a link, or drag a box. Shift-click adds to the project. Right-drag pans.",
@@ -36,6 +42,9 @@ class StretchTool(LinkTool):
         self._first = None
         self.hint = HINTS[self.reach]
         return was_started
+
+    def drag_kind(self, pixel: Points, *, adding: bool) -> str:
+        return "lasso" if self.reach == "lasso" else "box"
 
     def click(self, pixel: Points, *, adding: bool) -> None:
         study = self.workspace.study

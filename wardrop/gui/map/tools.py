@@ -99,6 +99,11 @@ class LinkTool(MapTool):
         if roads and (rows := picking.within(roads, self.canvas.view, start, end)).size:
             self.take(rows, adding)
 
+    def lassoed(self, outline: Points, *, adding: bool) -> None:
+        roads = self.drawing(ROADS.title)
+        if roads and len(outline) > 2 and (rows := picking.inside(roads, self.canvas.view, outline)).size:
+            self.take(rows, adding)
+
 
 class PlacesTool(MapTool):
     """A click adds a place to the layer or selects one, a drag moves one, and Shift-click removes one."""

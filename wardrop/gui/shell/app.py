@@ -14,9 +14,10 @@ from PyQt5.QtWidgets import QApplication
 from wardrop.core.errors import WardropError
 from wardrop.core.runtime import qt_libraries
 from wardrop.core.runtime.logs import log_unexpected
+from wardrop.gui.file_dialogs import preference
 from wardrop.gui.jobs import FILE_WORKER, MODEL_WORKER, Job
 from wardrop.gui.shell.main_window import MainWindow
-from wardrop.gui.theme import apply_theme
+from wardrop.gui.theme import apply_theme, desktop_theme
 from wardrop.gui.widgets import busy_cursor, show_message
 
 
@@ -36,7 +37,7 @@ def make_application() -> QApplication:
     # The threads that pack studies and unpack results must give way to the window promptly.
     sys.setswitchinterval(0.0005)
     application = QApplication(["wardrop"])
-    apply_theme(application)
+    apply_theme(application, preference("theme", desktop_theme(application)))
     return application
 
 

@@ -3,13 +3,14 @@
 from functools import partial
 
 from PyQt5.QtCore import QLineF, QRectF
-from PyQt5.QtGui import QPainter, QPaintEvent
+from PyQt5.QtGui import QColor, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QCheckBox, QWidget
 
 from wardrop.gui.map.canvas import BASEMAP, MapCanvas
 from wardrop.gui.map.painting import draw_dot, line_pen, set_area_pen, set_dot_pen
 from wardrop.gui.widgets import Part, Slot, column, label, panel, row, scrolling, tooltip
 from wardrop.reporting.maps.scene import Drawing, LegendEntry
+from wardrop.reporting.palette import PAPER
 
 
 class Swatch(QWidget):
@@ -23,6 +24,7 @@ class Swatch(QWidget):
         middle = self.height() / 2
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(self.rect(), QColor(PAPER))
             if self.entry.symbol == "line":
                 painter.setPen(line_pen(pen))
                 painter.drawLine(QLineF(5, middle, 25, middle))

@@ -14,9 +14,9 @@ from PyQt5.QtWidgets import QAction, QApplication, QLineEdit, QMainWindow, QMenu
 from wardrop.core.runtime.logs import user_folder
 from wardrop.core.version import VERSION
 from wardrop.examples.catalogue import EXAMPLES
-from wardrop.gui.file_dialogs import recent_studies
+from wardrop.gui.file_dialogs import recent_studies, set_preference
 from wardrop.gui.shell.search_box import SearchBox
-from wardrop.gui.theme import ICONS, icon
+from wardrop.gui.theme import ICONS, apply_theme, icon
 from wardrop.gui.widgets import panel, row, show_message
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class Menus:
         self._undo_in_fields = UndoInFields(window)
         QApplication.instance().focusChanged.connect(self._undo_in_fields.watch)
         file, edit, view, explore, about = map(
-            window.menuBar().addMenu, ("&File", "&Edit", "&Map", "E&xplore", "&Help")
+            window.menuBar().addMenu, ("&File", "&Edit", "&View", "E&xplore", "&Help")
         )
 
         self._add(file, "import", "&Import a network…", "Ctrl+I", commands.import_files)
@@ -106,6 +106,11 @@ class Menus:
             "",
             lambda shown: shown.ask_reference_to_remove(),
         )
+
+        view.addSeparator()
+        self._add(view, "dark", "&Dark theme", "", self._switch_theme)
+        self.actions["dark"].setCheckable(True)
+        self.actions["dark"].setChecked(QApplication.instance().property("theme") == "dark")
 
         self._add_for_study(
             explore, "users", "&Who uses this road", "", lambda shown: shown.toggle_tool(shown.users_tool)
@@ -164,6 +169,13 @@ class Menus:
             for name, tool in (("users", view.users_tool), ("turns", view.turns_tool), ("times", view.times_tool)):
                 self.actions[name].setCheckable(True)
                 self.actions[name].setChecked(view.canvas.tool is tool)
+
+    def _switch_theme(self) -> None:
+        theme = "dark" if self.actions["dark"].isChecked() else "light"
+        set_preference("theme", theme)
+        apply_theme(QApplication.instance(), theme)
+        for name in self.actions.keys() & ICONS.keys():
+            self.actions[name].setIcon(icon(name))
 
     def _add(
         self, menu: QMenu, name: str, text: str, keys: QKeySequence.StandardKey | str, act: Callable[[], object]

@@ -28,7 +28,7 @@ class StartScreen(QWidget):
         parts: list[Part] = [
             row(logo, label("Wardrop", "title", wrap=False), None),
             label("Load a road network, click the candidate projects, and get the best plan for your budget.\n"),
-            _choice(self.example_button, "An invented town with traffic jams and twelve projects to choose from."),
+            _choice(self.example_button, "An invented town with traffic jams and projects to choose from."),
             _choice(
                 self.import_button,
                 "From OpenStreetMap, a shapefile, GeoPackage, GeoJSON, GMNS or TNTP. Or drop the files here.",

@@ -48,6 +48,7 @@ class StudyView(QSplitter):
         self.steps: list[Page] = [self.network, self.demand, self.projects, self.run, self.results]
         self._waiting_at: Page | None = None
         self._next: NextStep | None = None
+        self._view_shown = ""
         self.tabs = QTabWidget()
         self.tabs.setObjectName("steps")
         self.tabs.setUsesScrollButtons(False)
@@ -210,8 +211,13 @@ class StudyView(QSplitter):
         result = self.workspace.result
         canvas = self.canvas
         is_cut_off = (np.subtract(self.workspace.scene.bounds, canvas.view.bounds) * [-1, -1, 1, 1] > 0).any()
-        if result is not None and canvas.follows_extent and is_cut_off:
+        if (
+            canvas.follows_extent
+            and is_cut_off
+            and (result is not None or self._view_shown != self.workspace.view.name)
+        ):
             canvas.zoom_to_all()
+        self._view_shown = self.workspace.view.name
         # With nothing to map, the chart takes the map's place.
         has_chart = result is not None and needs_large_chart(result) and self.workspace.view.name != STYLED
         was_hidden = self.large_chart.isHidden()

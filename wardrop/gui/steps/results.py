@@ -10,6 +10,7 @@ from wardrop.core.views import MapView
 from wardrop.core.wording import without_flags
 from wardrop.gui.forms.chart_view import ChartView
 from wardrop.gui.map.canvas import MapCanvas
+from wardrop.gui.map.swipe_control import SwipeControl
 from wardrop.gui.page import Page
 from wardrop.gui.steps.plan_ticks import PlanTicks, can_tick
 from wardrop.gui.steps.run_menu import RunButtons
@@ -53,6 +54,8 @@ class ResultsStep(Page):
         self._answer = Slot()
         self._empty = label("Nothing has been run yet. Go to Run, and choose a question.", "hint")
         self._maps = panel(row(label("Map", wrap=False), self.map_choice))
+        self.swipe = SwipeControl(canvas)
+        self.swipe.started.connect(self._show_swiped_map)
         self._frames = panel(row(self.slider, self.frame_name))
         self._charts = panel(column(row(label("Chart", wrap=False), self.chart_choice), self.chart))
         self.report_button = button("Export report…", lambda: workspace.export_wanted.emit("report"), "primary")
@@ -66,6 +69,7 @@ class ResultsStep(Page):
             self.run_buttons,
             self.notice,
             self._maps,
+            self.swipe,
             self._frames,
             self._answer,
             exports,
@@ -119,6 +123,7 @@ class ResultsStep(Page):
         refill(self.map_choice, [(view.name, view.title) for view in views])
         refill(self.chart_choice, [(chart.title, chart.title) for chart in result.charts])
         self._maps.setVisible(len(views) > 1)
+        self.swipe.setVisible(any(view.before for view in views))
         self._charts.setVisible(any(chart.kind != "junction" for chart in result.charts))
         # A chart that steers the map must be in sight without scrolling.
         self._layout.removeWidget(self._charts)
@@ -142,12 +147,18 @@ class ResultsStep(Page):
             self.map_choice.setCurrentIndex(max(self.map_choice.findData(STYLED), 0))
             self._show_map()
 
+    def _show_swiped_map(self) -> None:
+        self.map_choice.setCurrentIndex(next(index for index, view in enumerate(self._views) if view.before))
+        self._show_map()
+
     def _show_map(self) -> None:
         result = self.result
         frame = self.workspace.frame if self.workspace.result is self.result else ""
         if result is not None:
             view = self._views[self.map_choice.currentIndex()] if self._views else NETWORK_MAP
             self.workspace.show(view, result)
+            if not view.before:
+                self.swipe.switch.setChecked(False)
             if frame in view.frames:
                 self.workspace.show_frame(frame)
             self._follow_frame()

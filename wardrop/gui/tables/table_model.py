@@ -140,6 +140,8 @@ class TableView(QTableView):
 
 def table_view(model: TableModel) -> TableView:
     view = TableView()
+    # Else Tab would never leave the table.
+    view.setTabKeyNavigation(False)
     view.setModel(model)
     model.redrawn.connect(view.viewport().update)
     model.redrawn.connect(view.horizontalHeader().viewport().update)

@@ -21,6 +21,7 @@ from wardrop.network.projects.link_changes import (
     settled_projects,
 )
 from wardrop.network.projects.schema import BUILD, CHANGE, CLOSE, NEW_LINK_VALUES
+from wardrop.network.roads.place_names import PlaceNames
 from wardrop.network.roads.schema import CONNECTOR
 from wardrop.network.roads.topology import link_nodes
 from wardrop.network.study import Study
@@ -43,7 +44,9 @@ def add_link_project(study: Study, link_ids: Iterable[str], work: Work = "widen"
     if links.empty:
         return study, name
     rows = link_project_rows(links, work).assign(cost_estimated=own["cost_estimated"].any())
-    name = name or free_name(projects["project"], f"{VERBS[work]} {place_name(links)}")
+    if not name:
+        place = PlaceNames(study).stretch(list(links.index)) if _has_street_names(study) else place_name(links)
+        name = free_name(projects["project"], f"{VERBS[work]} {place}")
     return with_rows(study, rows.assign(project=name)), name
 
 
@@ -65,8 +68,8 @@ def add_road(
     study: Study, from_node: str, to_node: str, *, both_ways: bool = True, bends: Sequence[Points] = ()
 ) -> tuple[Study, str]:
     """A project for a new road, and its name. `bends` are in the study's coordinates."""
-    streets = [_street_at(study, node) for node in (from_node, to_node)]
-    place = f"from {streets[0]} to {streets[1]}" if all(streets) else f"{from_node}-{to_node}"
+    ends = positions(study.nodes["node_id"], pd.Series([from_node, to_node]))
+    place = PlaceNames(study).new_road(*ends) if _has_street_names(study) else f"{from_node}-{to_node}"
     name = free_name(study.projects["project"], f"New road {place}")
     rows = new_road_rows(study, from_node, to_node)
     if len(bends):
@@ -78,11 +81,10 @@ def add_road(
     return with_rows(study, rows.head(1 + both_ways).assign(project=name)), name
 
 
-def _street_at(study: Study, node: str) -> str:
-    """The largest there."""
+def _has_street_names(study: Study) -> bool:
+    """Without any, the planner knows the network by its node ids."""
     links = study.links
-    meeting = links[((links["from_node"] == node) | (links["to_node"] == node)) & (links["name"] != "")]
-    return str(meeting.at[meeting["capacity"].idxmax(), "name"]) if len(meeting) else ""
+    return bool(((links["name"] != "") & (links["road_class"] != CONNECTOR)).any())
 
 
 def new_road_rows(study: Study, from_node: str, to_node: str) -> pd.DataFrame:

@@ -13,13 +13,12 @@ from wardrop.core.wording import counted, listed, number, quoted
 from wardrop.network.projects.junction_rows import JunctionRows
 from wardrop.network.projects.junction_work import JUNCTION_KINDS
 from wardrop.network.projects.link_rows import LinkRows
+from wardrop.network.projects.published_costs import origin_of, stand_in_cost
 from wardrop.network.projects.rows import Place, ProjectRows
 from wardrop.network.projects.schema import BUILD, JUNCTION_ACTIONS, LINK_ACTIONS, NEW_LINK_VALUES
 from wardrop.network.study import Study
 
 UNIT_COST = "unit_cost"
-# In millions a lane-kilometre: the order of an urban widening, to be replaced by a local figure.
-USUAL_UNIT_COST = 2.0
 
 
 def link_changes(study: Study, findings: Findings, place: Place | None = None) -> gpd.GeoDataFrame:
@@ -91,7 +90,7 @@ def unit_cost(study: Study, changes: pd.DataFrame) -> float:
     # A junction's lane-km are only a guess, so its rate counts only where no road has one.
     of_roads = rates.drop(changes.loc[changes["kind"].isin(JUNCTION_KINDS), "project"], errors="ignore")
     rates = of_roads if len(of_roads) else rates
-    return _three_digits(rates.median()) if len(rates) else USUAL_UNIT_COST
+    return _three_digits(rates.median()) if len(rates) else stand_in_cost(study.info.cost_unit)
 
 
 def named_projects(cell: str, known: Collection[str]) -> list[str]:
@@ -159,11 +158,17 @@ class _AllRows(ProjectRows):
         )
         table["cost"] = table["cost"].fillna(0.0).mask(estimated, (table["lane_km"] * rate).map(_three_digits))
         names = table.loc[estimated, "project"].unique()
-        per = self.study.info.fill("{cost} a lane-{length}")
-        text = f"{counted(len(names), 'project')} with no cost of their own are priced at {number(rate)} {per} "
-        findings.add(
-            "defaulted", "project cost", f"{text}({listed(names, 3)}).", len(names), table="projects", ids=names
+        info = self.study.info
+        is_stand_in = not self.study.settings.get(SHARED, {}).get(UNIT_COST) and rate == stand_in_cost(info.cost_unit)
+        origin = (
+            "That is a stand-in: set a local unit cost."
+            if is_stand_in and estimated.all()
+            else origin_of(rate, info.cost_unit)
         )
+        per = info.fill("{cost} per lane-{length}")
+        text = f"{counted(len(names), 'project')} with no cost of their own are priced at {number(rate)} {per} "
+        text = f"{text}({listed(names, 3)}). {origin}".strip()
+        findings.add("defaulted", "project cost", text, len(names), table="projects", ids=names)
         junctions = table[estimated & table["kind"].isin(JUNCTION_KINDS)]
         sizes = (f"{kind} {number(size)}" for kind, size in junctions.groupby("kind")["lane_km"].min().items())
         text = f"Work at a junction with no cost of its own is priced as so many lane-km: {listed(sizes, 12)}."

@@ -150,13 +150,17 @@ def _records(deals: pd.DataFrame) -> list[dict]:
     return list(rows.where(rows.notna(), None).to_dict("records"))
 
 
-def _terms_of(deal: pd.Series) -> str:
+def _per_km(info: StudyInfo, money: float) -> str:
+    return f"{number(money)} {info.currency}".strip() + " per vehicle-km"
+
+
+def _terms_of(info: StudyInfo, deal: pd.Series) -> str:
     gives = [
         f"takes {percent(deal['equity_share'])} of the equity" * bool(deal["equity_share"]),
-        f"pays {number(deal['subsidy'])} per vehicle-km" * bool(deal["subsidy"]),
+        f"pays {_per_km(info, deal['subsidy'])}" * bool(deal["subsidy"]),
         f"hands over {percent(deal['benefit_share'])} of the outside benefits" * bool(deal["benefit_share"]),
     ]
-    toll = f"a toll of {number(deal['toll'])} per vehicle-km" if deal["toll"] else "no toll"
+    toll = f"a toll of {_per_km(info, deal['toll'])}" if deal["toll"] else "no toll"
     return (
         f"the public side {listed(filter(None, gives)) or 'gives nothing'}, and the road runs for {deal['term']} "
         f"years with {toll}"
@@ -169,7 +173,7 @@ def _found(info: StudyInfo, finance: Finance, front: pd.DataFrame, deals: pd.Dat
         f"The search found {counted(len(front), 'deal')} with value for money and the bidder's return of "
         f"{_rate(finance.settings.bidder_return)}, where no other is better in public cost, toll and benefit share at "
         "once.",
-        f"In the balanced deal, {_terms_of(lead)}. That costs the public {info.about(lead['public_cost'])}, which is "
+        f"In the balanced deal, {_terms_of(info, lead)}. That costs the public {info.about(lead['public_cost'])}, which is "
         f"{info.about(lead['vfm'])} less than building and running the road itself. The benefits handed over are worth "
         f"{info.about(lead['benefit_handed'])}, and are not counted as a cost.",
         f"Taking one aim at a time, the public cost can be as low as {info.about(min_cost['public_cost'])}, the toll "
@@ -205,7 +209,7 @@ def _none_found(info: StudyInfo, finance: Finance, nearest: pd.Series) -> list[s
     return [
         "No deal was found that gives value for money and pays the bidder. The nearest "
         f"{_misses(info, finance, nearest)}, in present value.",
-        f"In it, {_terms_of(nearest)}. {cure}",
+        f"In it, {_terms_of(info, nearest)}. {cure}",
     ]
 
 
@@ -219,7 +223,7 @@ def _remedy(info: StudyInfo, finance: Finance, funded: pd.Series | None) -> str:
         remedy += (
             f" There would be a deal if {info.money(funded['yearly'])} per year in all from outside, such as a levy on "
             f"land values, were handed to the bidder for {funded['term']:.0f} years, with a toll of "
-            f"{number(funded['toll'])} per vehicle-km and a public cost of {info.about(funded['public_cost'])}. "
+            f"{_per_km(info, funded['toll'])} and a public cost of {info.about(funded['public_cost'])}. "
             f"If there is such money, name it {_where_to_name(finance)}"
             + ", and raise the highest benefit share to 1" * (settings.max_benefit_share < 1)
             + "."
@@ -228,7 +232,7 @@ def _remedy(info: StudyInfo, finance: Finance, funded: pd.Series | None) -> str:
 
 
 def _proposal(info: StudyInfo, finance: Finance, own: pd.Series, front: pd.DataFrame) -> str:
-    text = f"In your proposal, {_terms_of(own)}. "
+    text = f"In your proposal, {_terms_of(info, own)}. "
     settings = finance.settings
     limits = {name: (0, getattr(settings, f"max_{name}")) for name in (*OFFER, "toll")}
     limits["term"] = (settings.min_term, settings.max_term)

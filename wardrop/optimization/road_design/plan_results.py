@@ -39,6 +39,7 @@ TOTAL_TIME = Column(name="total_time", label="Total travel time", unit="{total_t
 SAVING = Column(name="saving", label="Saving", unit="{total_time}")
 INDUCED_TRIPS = Column(name="induced_trips", label="Induced trips", digits=0)
 FLOW_BEFORE = Column(name="flow_before", label="Flow today", unit="veh/h", digits=0)
+CONGESTION_BEFORE = Column(name="volume_capacity_before", label="Volume/capacity today", digits=2)
 FLOW_CHANGE = Column(name="flow_change", label="Change", unit="veh/h", digits=0)
 # Changes under this share of the largest are left off the difference map, where they would be clutter.
 VISIBLE_CHANGE = 0.02
@@ -64,6 +65,13 @@ CHANGE_MAP = MapView(
     caption="How each direction's traffic differs from doing nothing. Wider bands change more.",
     layers=[flow_results.CHANGE_LAYER],
 )
+BEFORE_LAYER = flow_results.FLOW_LAYER.model_copy(
+    update={
+        "color_by": CONGESTION_BEFORE.name,
+        "width_by": FLOW_BEFORE.name,
+        "tooltip": ["name", FLOW_BEFORE.name, CONGESTION_BEFORE.name],
+    }
+)
 NO_PROOF = "Every other plan was tried or ruled out, but that is no proof here: the warnings say why."
 NO_BOUND = "With elastic demand, no bound is known where drivers weigh tolls or distance, so no plan is proven best."
 
@@ -73,7 +81,8 @@ def plan_maps(portfolio: Portfolio, *more: Column, number_by: str | None = None)
     tooltip = [*PLAN_LAYER.tooltip, *(column.name for column in more)]
     layer = PLAN_LAYER.model_copy(update={"tooltip": tooltip, "number_by": number_by})
     plan = PLAN_MAP.model_copy(update={"layers": [layer]})
-    return [plan, flow_results.flow_map("Traffic with the plan", periods=portfolio.traffic.periods), CHANGE_MAP]
+    flows = flow_results.flow_map("Traffic with the plan", periods=portfolio.traffic.periods)
+    return [plan, flows.model_copy(update={"before": [BEFORE_LAYER]}), CHANGE_MAP]
 
 
 def project_shapes(portfolio: Portfolio) -> gpd.GeoDataFrame:
@@ -124,16 +133,27 @@ def segment_savings(portfolio: Portfolio, base: SolvedPlan, built: Evaluation) -
 
 
 def link_table(portfolio: Portfolio, base: SolvedPlan, built: Evaluation) -> Table:
-    before = portfolio.traffic.loads(base.equilibrium).flow
+    base_loads = portfolio.traffic.loads(base.equilibrium)
+    before = base_loads.flow
+    was_open = np.isfinite(base_loads.links.free_flow_time)
     loads = plan_loads(portfolio, base, built)
     change = loads.flow - before
     min_change = max(VISIBLE_CHANGE * np.abs(change).max(), 1e-4 * before.max())
     trend = np.select([change < -min_change, change > min_change], ["less", "more"], "same")
-    links = flow_results.flow_table(portfolio.links, loads, flow_before=before, flow_change=change, trend=trend)
+    links = flow_results.flow_table(
+        portfolio.links,
+        loads,
+        flow_before=before,
+        flow_change=change,
+        trend=trend,
+        volume_capacity_before=np.where(was_open, base_loads.volume_capacity.max(axis=0), np.nan),
+    )
     changed = portfolio.link_changes_of(built.plan)
     links.loc[changed["link"], "lanes"] = changed["lanes"].to_numpy()
     exists = np.isfinite(loads.links.free_flow_time) | (links.index < len(portfolio.study.links))
-    columns = portfolio.study.info.columns(flow_results.flow_columns(loads, FLOW_BEFORE, FLOW_CHANGE))
+    columns = portfolio.study.info.columns(
+        flow_results.flow_columns(loads, FLOW_BEFORE, FLOW_CHANGE, CONGESTION_BEFORE)
+    )
     return Table(title="Link flows", columns=columns, data=links[exists].reset_index(drop=True))
 
 

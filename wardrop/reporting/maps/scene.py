@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeVar
 
@@ -263,6 +263,8 @@ def arrow_heads(lines: Iterable[Points]) -> Points:
 
 @dataclass(frozen=True)
 class Scene:
+    """`before` holds what stands in for a drawing on the left of a swipe, by its layer's title."""
+
     title: str
     caption: str
     credit: str
@@ -271,6 +273,7 @@ class Scene:
     drawings: list[Drawing]
     basemap: str = ""
     basemap_credit: str = ""
+    before: dict[str, Drawing] = field(default_factory=dict)
 
     @cached_property
     def close_up_scale(self) -> float:
@@ -304,7 +307,15 @@ class Cartographer:
         frame = frame or view.frame
         drawings = [self._drawing(study, plane, None, layer, frame, is_base=True) for layer in base_layers(study)]
         roads = drawings[-1]
-        drawings += [self._drawing(study, plane, result, layer, frame, is_base=False) for layer in view.layers]
+        own = [self._drawing(study, plane, result, layer, frame, is_base=False) for layer in view.layers]
+        before = {}
+        for index, layer in enumerate(view.before):
+            earlier = self._drawing(study, plane, result, layer, frame, is_base=False)
+            # One width must mean one amount on both sides.
+            largest = max(earlier.largest, own[index].largest)
+            own[index] = replace(own[index], largest=largest)
+            before[own[index].layer.title] = replace(earlier, largest=largest)
+        drawings += own
         if (study.tables["links"]["name"] != "").any():
             drawings.append(self._drawing(study, plane, None, STREET_NAMES, frame, is_base=True))
         # Areas would hide the roads, so they go under them. The roads would hide a reference layer's points.
@@ -316,7 +327,7 @@ class Cartographer:
         title = f"{view.title}: {frame}" if frame else view.title
         credit = "Sketch: positions are not real" if study.info.schematic else study.info.credit
         basemap = (study.info.basemap, study.info.basemap_credit) if study.crs is not None else ("", "")
-        return Scene(title, view.caption, credit, plane, bounds, drawings, *basemap)
+        return Scene(title, view.caption, credit, plane, bounds, drawings, *basemap, before)
 
     def _drawing(
         self, study: Study, plane: Plane, result: Result | None, layer: Layer, frame: str, *, is_base: bool

@@ -6,12 +6,12 @@ import shapely
 
 from wardrop.core.arrays import Flags, Floats
 from wardrop.network.projects.edits import link_project_rows
+from wardrop.network.roads.place_names import PlaceNames
 from wardrop.network.roads.schema import CONNECTOR
 from wardrop.network.roads.topology import link_nodes, other_directions
 from wardrop.network.study import Study
 from wardrop.optimization.road_design.model import SuggestSettings
 from wardrop.optimization.road_design.suggest.candidate import WIDENING, Candidate
-from wardrop.optimization.road_design.suggest.naming import PlaceNames
 
 # A corridor goes on while the next link is nearly as congested as its worst, and the road does not turn off.
 MIN_SHARE_OF_WORST = 0.75

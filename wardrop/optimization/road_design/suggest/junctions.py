@@ -6,9 +6,9 @@ import pandas as pd
 from wardrop.assignment.problem import AssignmentProblem
 from wardrop.core.arrays import Flags
 from wardrop.network.projects.schema import CHANGE, SET_CONTROL
+from wardrop.network.roads.place_names import PlaceNames
 from wardrop.network.roads.schema import ALL_WAY_STOP, GIVE_WAY, ROUNDABOUT, SIGNALS, STOP
 from wardrop.optimization.road_design.suggest.candidate import JUNCTION_UPGRADE, Candidate
-from wardrop.optimization.road_design.suggest.naming import PlaceNames
 
 # The model's roundabout does not stand for the large ones that wider roads need.
 MAX_ROUNDABOUT_LANES = 2

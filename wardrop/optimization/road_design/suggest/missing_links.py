@@ -13,11 +13,11 @@ from wardrop.network.geometry import point_array
 from wardrop.network.projects.edits import new_road_rows
 from wardrop.network.projects.schema import BUILD
 from wardrop.network.reference.layers import RIVERS, WATER
+from wardrop.network.roads.place_names import PlaceNames
 from wardrop.network.roads.road_classes import NO_ACCESS, class_keys, default_road_classes
 from wardrop.network.roads.schema import CONNECTOR
 from wardrop.network.roads.topology import link_nodes, zone_nodes
 from wardrop.optimization.road_design.suggest.candidate import MISSING_LINK, Candidate
-from wardrop.optimization.road_design.suggest.naming import PlaceNames
 
 # In metres. Shorter gaps are those in a median, which were left on purpose.
 MIN_GAP = 80

@@ -20,6 +20,7 @@ from wardrop.network.geometry import merged_lines
 from wardrop.network.projects import edits as project_edits
 from wardrop.network.projects.link_changes import link_changes
 from wardrop.network.projects.schema import COST, NUMBER, PROJECT
+from wardrop.network.roads.place_names import PlaceNames
 from wardrop.network.roads.schema import LENGTH
 from wardrop.network.study import Study
 from wardrop.optimization.road_design.model import SuggestSettings
@@ -27,7 +28,6 @@ from wardrop.optimization.road_design.suggest.candidate import JUNCTION_UPGRADE,
 from wardrop.optimization.road_design.suggest.corridors import widenings
 from wardrop.optimization.road_design.suggest.junctions import junction_upgrades
 from wardrop.optimization.road_design.suggest.missing_links import missing_links
-from wardrop.optimization.road_design.suggest.naming import PlaceNames
 from wardrop.optimization.road_design.suggest.ranking import Ranked, best_candidates
 
 # Close enough to find bottlenecks.

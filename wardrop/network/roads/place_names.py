@@ -1,6 +1,8 @@
 """Names for places on the roads that a councillor would know: streets and compass points, never node ids."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "
 CENTRE_SHARE = 0.2
 # A street this near to a corridor's end stands in for its cross street.
 CORNER_METRES = 80.0
+MAX_RUNS = 20
 
 
 class PlaceNames:
@@ -26,7 +29,8 @@ class PlaceNames:
         links = study.links
         plane = local_crs(links)
         self.points = project(point_array(study.nodes.geometry), study.crs, plane)
-        self.lines = (links.geometry.to_crs(plane) if plane else links.geometry).to_numpy()
+        self._plane = plane
+        self._shapes = links.geometry
         self._is_schematic = study.info.schematic
         self._reach = CORNER_METRES if plane and not study.info.schematic else 0.0
         self._names = links["name"].where(links["road_class"] != CONNECTOR, "").to_numpy(object)
@@ -35,6 +39,29 @@ class PlaceNames:
         self._capacity = links["capacity"].to_numpy()
         self._tail, self._head = link_nodes(study)
         self._named = np.flatnonzero(self._names != "")
+
+    @cached_property
+    def lines(self) -> np.ndarray:
+        return np.asarray((self._shapes.to_crs(self._plane) if self._plane else self._shapes).to_numpy())
+
+    def stretch(self, links: Sequence[int]) -> str:
+        """Links in any order and of either direction. They are named after the longest run along their main street."""
+        street = self._commonest(self._names, links)
+        steps = {(self._tail[link], self._head[link]): link for link in links if self._names[link] == street}
+        onward: dict[int, list[int]] = {}
+        for tail, head in steps:
+            onward.setdefault(tail, []).append(head)
+        entered = {head for tail, head in steps if onward.get(head) != [tail]}
+        runs = []
+        for node in [node for node in onward if node not in entered][:MAX_RUNS] or [next(iter(onward))]:
+            nodes = {node: None}
+            while ahead := [head for head in onward.get(node, ()) if head not in nodes]:
+                node = ahead[0]
+                nodes[node] = None
+            runs.append([steps[step] for step in pairwise(nodes)])
+        both_ways = any(step[::-1] in steps for step in steps)
+        name = self.corridor(max(runs, key=len) or list(steps.values()), both_ways=both_ways)
+        return name + ", and other streets" * (len(set(self._names[list(links)]) - {street, ""}) > 0)
 
     def corridor(self, links: Sequence[int], *, both_ways: bool) -> str:
         """The `links` are in driving order."""
