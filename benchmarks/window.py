@@ -15,6 +15,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+import pandas as pd
 from measuring import heading, row, run_parts
 from PyQt5.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from PyQt5.QtGui import QMouseEvent, QWheelEvent
@@ -28,6 +29,7 @@ from wardrop.gui.document import Document
 from wardrop.gui.forms.model_runner import RunnerDialog
 from wardrop.gui.shell.app import make_application
 from wardrop.gui.shell.main_window import MainWindow
+from wardrop.network.projects.stretches import street_through
 
 LEFT = Qt.MouseButton.LeftButton
 NONE = Qt.MouseButton.NoButton
@@ -142,6 +144,60 @@ def _use_the_map(window: MainWindow, name: str) -> None:
     row(f"A click selects among the {name} (ms)", median(clicks), max(clicks))
 
 
+def edits() -> None:
+    """Each edit is made three times, with today's traffic in the study, and watched until the map is drawn."""
+    study = sydney_study()
+    study = study.with_result(wardrop.run(study, "assign", gap=0.01, skims=False))
+    window = open_window()
+    gc.freeze()
+    window.show_document(Document(study))
+    view = window.view
+    workspace = view.workspace
+    page = view.projects.pages["Road projects"]
+    rows = iter(np.flatnonzero((study.links["road_class"] != "connector") & (study.links["length"] > 0.2))[500::700])
+
+    def link() -> pd.Series:
+        return study.links.iloc[next(rows)]
+
+    def split() -> None:
+        own = link()
+        middle = np.array(own.geometry.centroid.coords[0])
+        view.network._split(own["link_id"], middle)
+
+    actions = {
+        "Type in a cell": (
+            view.network,
+            lambda: view.table.model.setData(view.table.model.index(int(next(rows)), 7), "777"),
+        ),
+        "Add a link": (view.network, lambda: view.network._add(link()["from_node"], link()["to_node"])),
+        "Split a link": (view.network, split),
+        "Undo": (view.network, workspace.document.undo),
+        "Click a street for a project": (
+            view.projects,
+            lambda: page._take_links(street_through(workspace.study, next(rows)), False),
+        ),
+        "Draw a new road": (view.projects, lambda: page._take_nodes(link()["from_node"], link()["to_node"], [])),
+        "Change a project's cost": (view.projects, lambda: page._edit("cost", cost=float(next(rows)))),
+    }
+    heading("Edit", "Median stall (ms)", "Longest (ms)")
+    for name, (step, act) in sorted(actions.items(), key=lambda entry: entry[1][0] is view.network):
+        view.go_to(step)
+        view.projects.turn_to("projects")
+        wait_until(lambda: view.canvas.is_painted)
+        stalls = []
+        for _ in range(3):
+            before = workspace.study
+            start = time.perf_counter()
+            QTimer.singleShot(0, act)
+            stalls.append(
+                1000 * wait_until(lambda start=start: view.canvas.is_painted and time.perf_counter() > start + 0.6)
+            )
+            if workspace.study is before:
+                sys.exit(f"{name}: nothing changed")
+        row(name, median(stalls), max(stalls))
+    window.close()
+
+
 def models() -> None:
     """Each run is watched to its end, or for a while, and then run again and stopped at three moments."""
     large = sydney_study()
@@ -215,4 +271,4 @@ if __name__ == "__main__":
         # As the program does once it has loaded.
         import_module("wardrop.gui.shell.study_view")
         gc.freeze()
-        run_parts(sydney, models)
+        run_parts(sydney, edits, models)

@@ -135,7 +135,8 @@ def with_money(result: Result, portfolio: Portfolio, settings: AppraisalSettings
         "charts": [*result.charts, info.chart(PAYBACK)],
         "warnings": [*warnings, *result.warnings],
         "assumptions": [
-            f"One unit of project cost is {number(scale)} in money, and the discount rate is "
+            f"One unit of project cost is {number(scale)} {traffic.study.info.currency or 'in money'}, "
+            "and the discount rate is "
             f"{percent(settings.discount_rate)}.",
             yearly_values(traffic, settings.value_of_time, settings.annualisation),
             *["Every class has the same operating cost and emissions per vehicle."] * (len(traffic.classes) > 1),

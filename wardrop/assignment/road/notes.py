@@ -57,7 +57,10 @@ def road_assumptions(traffic: AssignmentProblem, settings: RouteSettings) -> lis
 
 def yearly_values(traffic: AssignmentProblem, value_of_time: float, annualisation: float) -> str:
     """How time is turned into a year's money, given the values for classes and periods that have none."""
-    values = [number(vehicle.hour_value(value_of_time)) for vehicle in traffic.classes]
+    values = [
+        f"{number(vehicle.hour_value(value_of_time))} {traffic.study.info.currency}".strip()
+        for vehicle in traffic.classes
+    ]
     if len(values) > 1:
         values = [f"{value} for {quoted(one.name)}" for value, one in zip(values, traffic.classes, strict=True)]
     days = zip(days_a_year(traffic.periods, annualisation), traffic.periods, strict=True)

@@ -173,7 +173,8 @@ def _found(info: StudyInfo, finance: Finance, front: pd.DataFrame, deals: pd.Dat
         f"The search found {counted(len(front), 'deal')} with value for money and the bidder's return of "
         f"{_rate(finance.settings.bidder_return)}, where no other is better in public cost, toll and benefit share at "
         "once.",
-        f"In the balanced deal, {_terms_of(info, lead)}. That costs the public {info.about(lead['public_cost'])}, which is "
+        f"In the balanced deal, {_terms_of(info, lead)}. "
+        f"That costs the public {info.about(lead['public_cost'])}, which is "
         f"{info.about(lead['vfm'])} less than building and running the road itself. The benefits handed over are worth "
         f"{info.about(lead['benefit_handed'])}, and are not counted as a cost.",
         f"Taking one aim at a time, the public cost can be as low as {info.about(min_cost['public_cost'])}, the toll "

@@ -25,7 +25,7 @@ COLUMNS = [
     *plan_results.PROJECT_COLUMNS[1:3],
     COST,
     WORTH,
-    Column(name="worth_per_cost", label="Worth/cost"),
+    Column(name="worth_per_cost", label="Worth/cost", unit="per {cost}"),
     text_column("note", "Note"),
     plan_results.PROJECT_COLUMNS[3],
     LENGTH,

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from wardrop.core.progress import Monitor
 from wardrop.core.result import Figure, Result, Table
 from wardrop.core.views import Chart, MapView
@@ -53,7 +55,9 @@ class Blocks:
 
     def result_table(self, table: Table) -> None:
         data = table.data.head(table.report_rows)
-        columns = [aligned(column, data[column.name]) for column in table.columns]
+        columns = [
+            aligned(column, data[column.name]) for column in table.columns if column.name not in _needless_ids(data)
+        ]
         cells = {column: [cell_text(value, column) for value in data[column.name]] for column in columns}
         cells = {column: texts for column, texts in cells.items() if any(texts)}
         headings = [f"{column.label}\n{column.unit}".strip() for column in cells]
@@ -70,6 +74,18 @@ class Blocks:
         if sum(len(heading.partition("\n")[0]) + 3 for heading in headings) > MAX_HEADINGS_WIDTH:
             headings = [_in_two_lines(heading) for heading in headings]
         self.add("table", title=title, headings=headings, rows=rows, numeric=numeric, caption=caption)
+
+
+def _needless_ids(data: pd.DataFrame) -> tuple[str, ...]:
+    """A councillor knows the streets. An id stays only where a row has no name."""
+    is_named = data.get("name", pd.Series(dtype="str")).fillna("") != ""
+    if not is_named.any():
+        return ()
+    return (
+        ("from_node", "to_node", "link_id", "node_id")
+        if is_named.all()
+        else ("from_node", "to_node") * ("link_id" in data)
+    )
 
 
 def _in_two_lines(heading: str) -> str:

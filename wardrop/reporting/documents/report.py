@@ -13,7 +13,7 @@ from wardrop.core.references import resolved
 from wardrop.core.registry import DATASETS, MODELS
 from wardrop.core.result import Result
 from wardrop.core.version import VERSION
-from wardrop.core.wording import number, sizes, without_flags
+from wardrop.core.wording import counted, number, sizes, without_flags
 from wardrop.network.study import Study
 from wardrop.reporting.documents.blocks import Blocks
 from wardrop.reporting.documents.run_settings import reported_settings, settings_rows
@@ -101,10 +101,17 @@ class Report(Blocks):
         if study.findings:
             rows = [[STATUS_WORDS[finding.status], finding.text] for finding in by_importance(study.findings)]
             self.table("Data as imported, and defaults", ["Kind", "Finding"], rows, [False, False])
+        said: set[str] = set()
         for result in results:
             if result.assumptions:
+                new = [text for text in result.assumptions if text not in said]
                 self.add("heading", level=2, text=f"{result.heading}: assumptions")
-                self.add("bullets", items=result.assumptions)
+                repeated = len(result.assumptions) - len(new)
+                self.add(
+                    "bullets",
+                    items=new + [f"It shares {counted(repeated, 'assumption')} with the runs above."] * bool(repeated),
+                )
+                said.update(new)
             self._settings(result)
             for chart in result.charts:
                 if chart.in_annex:

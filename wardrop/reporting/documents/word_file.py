@@ -32,6 +32,7 @@ WARNING = "#fdf3e1"
 SHEET_MAP_SHARE = 0.54
 # In letters, for sharing a table's width.
 WIDEST_COLUMN = 42
+LINE_LETTERS = 110
 # XML has no place for these.
 UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -76,7 +77,7 @@ class WordWriter:
         self._starts_page = True
 
     def heading(self, level: int, text: str) -> None:
-        self._add(text, f"Heading {level}")
+        self._add(text, f"Heading {level}").paragraph_format.keep_with_next = True
 
     def paragraph(self, text: str, sticky: bool) -> None:
         self._add(text).paragraph_format.keep_with_next = sticky
@@ -109,6 +110,7 @@ class WordWriter:
     def picture(self, title: str, caption: str, file: str) -> None:
         self.heading(2, title)
         line = self._add("")
+        line.paragraph_format.keep_together = True
         line.paragraph_format.keep_with_next = bool(caption)
         self._show(line, file, title, self._width)
         if caption:
@@ -117,10 +119,7 @@ class WordWriter:
     def table(self, title: str, headings: list[str], rows: list[list[str]], numeric: list[bool], caption: str) -> None:
         self.heading(2, title)
         headings = [heading.replace("\u2028", " ") for heading in headings]
-        widths = [
-            3 + min(max(*map(len, heading.split()), *map(len, texts), 1), WIDEST_COLUMN)
-            for heading, *texts in zip(headings, *rows, strict=True)
-        ]
+        widths = _column_letters([*zip(headings, *rows, strict=True)])
         table = self._table(1 + len(rows), widths)
         for place, (row, texts) in enumerate(zip(table.rows, [headings, *rows], strict=True)):
             row._tr.get_or_add_trPr().append(_element("cantSplit" if place else "tblHeader"))
@@ -163,6 +162,17 @@ class WordWriter:
     def _show(self, line: Any, file: str, title: str, width: int) -> None:
         shape = line.add_run().add_picture(BytesIO(self._pictures[file]), width=width)
         shape._inline.docPr.set("descr", title)
+
+
+def _column_letters(columns: list[tuple[str, ...]]) -> list[float]:
+    """Each column has room for its longest word, and the longer texts share the rest."""
+    least = [3 + max(map(len, " ".join(texts).replace("\u200b", " ").split()), default=1) for texts in columns]
+    wanted = [
+        max(3 + min(max(map(len, texts[1:]), default=0), WIDEST_COLUMN), own)
+        for texts, own in zip(columns, least, strict=True)
+    ]
+    share = min(max(LINE_LETTERS - sum(least), 0) / max(sum(wanted) - sum(least), 1), 1)
+    return [own + share * (full - own) for own, full in zip(least, wanted, strict=True)]
 
 
 def _restyle(style: Any, size: float, color: str) -> None:

@@ -108,7 +108,8 @@ def programme_result(
             f"A stage's projects are paid for and open in its first year. Traffic is modelled in years "
             f"{listed(settings.stage_starts, 10)}, with growth of {percent(settings.growth)} a year, and held until "
             "the next of those.",
-            f"One unit of project cost is {number(cost_scale[0])} in money, and the discount rate is "
+            f"One unit of project cost is {number(cost_scale[0])} {portfolio.study.info.currency or 'in money'}, "
+            "and the discount rate is "
             f"{percent(settings.discount_rate)}.",
             notes.yearly_values(portfolio.traffic, settings.value_of_time, settings.annualisation),
             "Only travellers' time is valued. Appraise a stage's plan for upkeep, operating costs and CO2.",
