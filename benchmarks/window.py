@@ -29,6 +29,7 @@ from wardrop.gui.document import Document
 from wardrop.gui.forms.model_runner import RunnerDialog
 from wardrop.gui.shell.app import make_application
 from wardrop.gui.shell.main_window import MainWindow
+from wardrop.network.link_edits import delete_links
 from wardrop.network.projects.stretches import street_through
 
 LEFT = Qt.MouseButton.LeftButton
@@ -171,6 +172,10 @@ def edits() -> None:
         ),
         "Add a link": (view.network, lambda: view.network._add(link()["from_node"], link()["to_node"])),
         "Split a link": (view.network, split),
+        "Delete a link": (
+            view.network,
+            lambda: view.network._change("deletion", "Deleted", delete_links, [link()["link_id"]]),
+        ),
         "Undo": (view.network, workspace.document.undo),
         "Click a street for a project": (
             view.projects,
@@ -179,22 +184,21 @@ def edits() -> None:
         "Draw a new road": (view.projects, lambda: page._take_nodes(link()["from_node"], link()["to_node"], [])),
         "Change a project's cost": (view.projects, lambda: page._edit("cost", cost=float(next(rows)))),
     }
-    heading("Edit", "Median stall (ms)", "Longest (ms)")
+    heading("Edit", "Longest stall (ms)", "Made after (ms)")
     for name, (step, act) in sorted(actions.items(), key=lambda entry: entry[1][0] is view.network):
         view.go_to(step)
         view.projects.turn_to("projects")
         wait_until(lambda: view.canvas.is_painted)
         stalls = []
+        waits = []
         for _ in range(3):
             before = workspace.study
             start = time.perf_counter()
             QTimer.singleShot(0, act)
-            stalls.append(
-                1000 * wait_until(lambda start=start: view.canvas.is_painted and time.perf_counter() > start + 0.6)
-            )
-            if workspace.study is before:
-                sys.exit(f"{name}: nothing changed")
-        row(name, median(stalls), max(stalls))
+            stall = wait_until(lambda before=before: workspace.study is not before)
+            waits.append(1000 * (time.perf_counter() - start))
+            stalls.append(1000 * max(stall, wait_until(lambda: view.canvas.is_painted)))
+        row(name, max(stalls), median(waits))
     window.close()
 
 

@@ -41,7 +41,9 @@ class Planner:
 
     def settle(self):
         self.qtbot.wait(20)
-        self.qtbot.waitUntil(lambda: self.view.workspace.job is None, timeout=PATIENCE_MS)
+        self.qtbot.waitUntil(
+            lambda: self.view.workspace.job is None and not self.view.workspace.is_editing, timeout=PATIENCE_MS
+        )
         # A result is shown in a turn of its own.
         self.qtbot.wait(1)
         self.qtbot.waitUntil(lambda: self.view.canvas.is_painted, timeout=PATIENCE_MS)

@@ -12,6 +12,9 @@ MAX_UNDO_STEPS = 200
 
 
 class Document(QObject):
+    """`needed_whole` asks for any edit that is still being worked out."""
+
+    needed_whole = pyqtSignal()
     changed = pyqtSignal()
     state_changed = pyqtSignal()
     travelled = pyqtSignal(str)
@@ -44,12 +47,15 @@ class Document(QObject):
         self.state_changed.emit()
 
     def undo(self) -> None:
+        self.needed_whole.emit()
         self._travel(self.undoable, self.redoable, "Undone")
 
     def redo(self) -> None:
+        self.needed_whole.emit()
         self._travel(self.redoable, self.undoable, "Redone")
 
     def save(self, path: Path, *, overwrite: bool = False) -> None:
+        self.needed_whole.emit()
         known = self.file_state if path == self.path else None
         self.file_state = write_study(self.study, path, known, overwrite=overwrite)
         self.path = path

@@ -11,6 +11,7 @@ from wardrop.core.arrays import Ints
 from wardrop.core.errors import Stopped, WardropError
 from wardrop.core.result import Result, Table
 from wardrop.core.views import MapView
+from wardrop.gui.background_edit import BackgroundEdit
 from wardrop.gui.document import Document
 from wardrop.gui.jobs import Job
 from wardrop.network.roads.maps import NETWORK_MAP
@@ -19,7 +20,7 @@ from wardrop.network.study import Study
 from wardrop.reporting.maps.link_styles import STYLED, stored_view
 from wardrop.reporting.maps.scene import Cartographer, Scene
 from wardrop.reporting.maps.shapes import Shapes
-from wardrop.reporting.maps.study_maps import source_tables, study_table
+from wardrop.reporting.maps.study_maps import source_tables
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Selection:
 
 
 NOTHING = Selection(TableKey("links"), np.empty(0, np.int64))
+# From so many links, an edit takes long enough to be felt.
+LARGE_NETWORK = 10_000
 
 
 class Workspace(QObject):
@@ -71,7 +74,9 @@ class Workspace(QObject):
         self._finder: Finder | None = None
         self._tables = self.study.tables
         self.scene: Scene = self._cartographer.scene(self.study, self.view)
+        self._pending: tuple[BackgroundEdit, str, Callable[[bool], object]] | None = None
         document.changed.connect(self._follow_document)
+        document.needed_whole.connect(self.finish_edit)
 
     @property
     def study(self) -> Study:
@@ -91,8 +96,7 @@ class Workspace(QObject):
         """Works out, on any thread, what showing a new result would otherwise hold the window up for."""
         self.study.changed_inputs(result)
         for view in result.maps[:3] if not result.makes else ():
-            for drawing in self._cartographer.scene(self.study, view, result).drawings:
-                drawing.shapes.lines.work_out()
+            self._draw_ahead(self.study, view, result)
 
     def show_frame(self, frame: str) -> None:
         if frame != self.frame:
@@ -101,7 +105,9 @@ class Workspace(QObject):
             self.frame_changed.emit()
 
     def table(self, key: TableKey) -> Table:
-        return self.result.tables[key.name] if key.of_result and self.result else study_table(self.study, key.name)
+        if key.of_result and self.result:
+            return self.result.tables[key.name]
+        return self._cartographer.table(self.study, key.name)
 
     def select(self, table: TableKey, rows: Iterable[int] | Ints, *, zoom: bool = False) -> None:
         self.selection = Selection(table, np.unique(np.fromiter(rows, np.int64)))
@@ -159,6 +165,7 @@ class Workspace(QObject):
 
     def edit(self, label: str, change: Callable[[Study], Study]) -> bool:
         """Make a change that can be undone, or tell the user why it cannot be made."""
+        self.finish_edit()
         try:
             study = change(self.study)
         except WardropError as error:
@@ -166,6 +173,38 @@ class Workspace(QObject):
             return False
         self.document.edit(label, study)
         return True
+
+    @property
+    def is_editing(self) -> bool:
+        return self._pending is not None
+
+    def edit_soon(self, label: str, change: Callable[[Study], Study], then: Callable[[bool], object] = bool) -> None:
+        """As `edit`, but on a large network it returns at once. `then` is told whether the change was made."""
+        self.finish_edit()
+        if len(self.study.tables["links"]) < LARGE_NETWORK:
+            then(self.edit(label, change))
+            return
+        view, result, frame = self.view, self.result, self.frame
+        edit = BackgroundEdit(self.study, change, lambda study: self._draw_ahead(study, view, result, frame))
+        self._pending = edit, label, then
+        edit.ready.connect(self._take_ready_edit)
+        edit.start()
+
+    def finish_edit(self) -> None:
+        if self._pending is not None:
+            edit, label, then = self._pending
+            self._pending = None
+            then(self.edit(label, edit.applied_to))
+
+    def _take_ready_edit(self) -> None:
+        if self._pending is not None and self._pending[0].is_ready:
+            self.finish_edit()
+
+    def _draw_ahead(self, study: Study, view: MapView, result: Result | None, frame: str = "") -> None:
+        for run in study.results.values():
+            study.changed_inputs(run)
+        for drawing in self._cartographer.scene(study, view, result, frame).drawings:
+            drawing.shapes.lines.work_out()
 
     def start(self, job: Job, then: Callable[[Any], None]) -> None:
         """One job runs at a time."""

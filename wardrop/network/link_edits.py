@@ -16,7 +16,7 @@ from wardrop.core.wording import counted, quoted
 from wardrop.network.changes import LinkChange, LinkEdit, LinkSplit
 from wardrop.network.geometry import Points, length_km
 from wardrop.network.projects.edits import new_road_rows
-from wardrop.network.projects.link_changes import link_changes
+from wardrop.network.projects.link_changes import link_changes, may_meet_projects
 from wardrop.network.roads.schema import AT_END, BY_LENGTH, CONNECTOR, LINK_VALUES
 from wardrop.network.roads.topology import other_directions
 from wardrop.network.study import Study
@@ -53,7 +53,7 @@ def add_link(study: Study, from_node: str, to_node: str, *, both_ways: bool = Tr
     links = study.links
     near = links[links["from_node"].isin([from_node, to_node]) & (links["road_class"] != CONNECTOR)]["road_class"]
     rows = rows.assign(link_id=_new_ids(links["link_id"], len(rows)), road_class=next(iter(near.mode()), ""))
-    return _checked(study.with_table("links", append_rows("links", links, rows)))
+    return _checked(study.with_table("links", append_rows("links", links, rows)), rows)
 
 
 def split_link(study: Study, link_id: str, place: Points | None = None) -> Study:
@@ -76,7 +76,7 @@ def split_link(study: Study, link_id: str, place: Points | None = None) -> Study
     study = _split_one(study, rows[0], spot, node, links["link_id"].iloc[back] if is_same_road else "")
     if is_same_road:
         study = _split_one(study, back, spot, node, link_id)
-    return _checked(study)
+    return _checked(study, links.iloc[rows])
 
 
 def _split_one(study: Study, row: int, spot: shapely.Point, node: str, other_direction: str) -> Study:
@@ -127,7 +127,8 @@ def reverse_links(study: Study, link_ids: Iterable[str]) -> Study:
 def losses(before: Study, after: Study) -> list[str]:
     """What went when links were deleted or reversed, that one may not have had in mind."""
     turns = len(before.tables["turns"]) - len(after.tables["turns"])
-    kept = before.links.merge(after.links, on="link_id", suffixes=("", "_after"))
+    ends = ["link_id", "from_node", "to_node"]
+    kept = before.links[[*ends, *AT_END]].merge(after.links[ends], on="link_id", suffixes=("", "_after"))
     is_reversed = (kept["from_node"] != kept["from_node_after"]) & (kept["to_node"] != kept["to_node_after"])
     had_values = (kept["control"] != "") | kept["green_share"].notna() | kept["turn_lanes"].notna()
     cleared = int((is_reversed & had_values).sum())
@@ -149,8 +150,8 @@ def _new_ids(taken: pd.Series, count: int) -> list[str]:
     return [str(numbers.to_numpy().max(initial=0) + step) for step in range(1, count + 1)]
 
 
-def _checked(study: Study) -> Study:
-    validate(study)
-    if len(study.projects):
+def _checked(study: Study, edited: pd.DataFrame | None = None) -> Study:
+    validate(study, after_edit=True)
+    if len(study.projects) and (edited is None or may_meet_projects(study, edited)):
         link_changes(study, Findings())
     return study

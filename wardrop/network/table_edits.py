@@ -93,7 +93,7 @@ def checked(study: Study, name: str, table: pd.DataFrame, typed_rows: Mapping[st
     for dataset in DATASETS.values():
         if dataset.follow_cells:
             edited = resolved(dataset.follow_cells)(study, edited, edit)
-    validate(edited)
+    validate(edited, after_edit=True)
     return edited
 
 

@@ -14,6 +14,7 @@ from wardrop.core.result import as_text
 
 # A GeoPackage uses these for itself, and its column names ignore letter case.
 RESERVED_NAMES = ("fid", "geom", "geometry")
+FEW_IDS = 300
 
 
 def conform(name: str, frame: pd.DataFrame, crs: Any = None) -> pd.DataFrame:
@@ -70,6 +71,11 @@ def free_names(extras: pd.DataFrame, taken: list[str]) -> pd.DataFrame:
 def positions(known: pd.Series, wanted: pd.Series) -> np.ndarray:
     """Where each wanted id stands among the known ones, which must be distinct; -1 if it is not there."""
     codes, distinct = pd.factorize(wanted)
+    if distinct.size < FEW_IDS < known.size and known.dtype == distinct.dtype:
+        # Quicker than indexing them all.
+        rows = np.flatnonzero(known.isin(distinct))
+        found = np.append(rows, -1)[pd.Index(known.iloc[rows]).get_indexer(distinct)]
+        return np.append(found, -1)[codes].astype(np.int64)
     return np.append(pd.Index(known).get_indexer(distinct), -1)[codes].astype(np.int64)
 
 
@@ -89,6 +95,8 @@ def _typed(table: str, frame: pd.DataFrame, column: Column) -> pd.Series:
     values = frame[column.name]
     if column.kind == "text":
         return as_text(values)
+    if values.dtype == (bool if column.kind == "flag" else float):
+        return values
     numbers = pd.to_numeric(values, errors="coerce").astype(float)
     if not pd.api.types.is_numeric_dtype(values.dtype):
         wrong = numbers.isna() & (as_text(values) != "")

@@ -171,7 +171,7 @@ class JunctionEditor(QWidget):
         turn = self.turn
         classes = list(filter(None, [self.classes.currentData()]))
         if turn is not None:
-            self.workspace.edit(what, lambda study: junction_edits.set_turns(study, [turn], minutes, classes))
+            self.workspace.edit_soon(what, lambda study: junction_edits.set_turns(study, [turn], minutes, classes))
 
     def _set_control(self) -> None:
         before = self.workspace.study
@@ -179,17 +179,25 @@ class JunctionEditor(QWidget):
         if control not in ("", *CONTROL_NAMES):
             return
         cycle = before.nodes["cycle"].iloc[node_row(before, self.node)] if control == SIGNALS else np.nan
-        self.workspace.edit(
-            "change of control", lambda study: junction_edits.set_control(study, self.node, control, cycle)
+        node = self.node
+
+        def tell(_: bool) -> None:
+            self._show(self.node)
+            notices = [*junction_edits.delay_notices(before, self.workspace.study), self.notice.text()]
+            set_notice(self.notice, without_flags(" ".join(notices)).strip())
+
+        self.workspace.edit_soon(
+            "change of control", lambda study: junction_edits.set_control(study, node, control, cycle), tell
         )
-        self._show(self.node)
-        notices = [*junction_edits.delay_notices(before, self.workspace.study), self.notice.text()]
-        set_notice(self.notice, without_flags(" ".join(notices)).strip())
 
     def _cycle_typed(self) -> None:
         if (cycle := self._typed(self.cycle, "Cycle")) is not None:
-            self.workspace.edit("change of cycle", lambda study: junction_edits.set_cycle(study, self.node, cycle))
-            self._show(self.node)
+            node = self.node
+            self.workspace.edit_soon(
+                "change of cycle",
+                lambda study: junction_edits.set_cycle(study, node, cycle),
+                lambda _: self._show(self.node),
+            )
 
     def _penalty_typed(self) -> None:
         if (minutes := self._typed(self.penalty, "Penalty")) is not None and not np.isnan(minutes):

@@ -11,7 +11,6 @@ from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QMenu, QSizePolic
 from wardrop.assignment.road.model import ASSIGN
 from wardrop.core.arrays import Ints
 from wardrop.core.errors import InputError
-from wardrop.core.findings import Findings
 from wardrop.core.wording import counted, number, quoted
 from wardrop.gui.editors.project_saving import ProjectSaving
 from wardrop.gui.editors.upgrade_menu import UpgradeMenu
@@ -28,7 +27,7 @@ from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.geometry import Points
 from wardrop.network.io.numbers import typed_number
 from wardrop.network.projects import edits as project_edits
-from wardrop.network.projects.link_changes import link_changes, named_projects, project_list, unit_cost
+from wardrop.network.projects.link_changes import current_changes, named_projects, unit_cost
 from wardrop.network.projects.maps import PROJECTS_MAP
 from wardrop.network.projects.schema import BUILD, JUNCTION_ACTIONS
 from wardrop.network.projects.stretches import road_lengths
@@ -126,13 +125,11 @@ class RoadProjects(Page):
         self.traffic_button.setVisible(traffic is None and not study.demand.empty)
         self._offer_selected()
         try:
-            changes = (
-                link_changes(study, Findings()) if len(study.projects) else study.projects.assign(kind="", lane_km=0.0)
-            )
+            changes = current_changes(study) if len(study.projects) else study.projects.assign(kind="", lane_km=0.0)
         except InputError as error:
             changes = study.projects.assign(kind="", lane_km=0.0)
             self.workspace.said.emit(str(error))
-        projects = project_list(changes) if len(changes) else pd.DataFrame(columns=["project", "cost"])
+        projects = changes.groupby("project", sort=False)["cost"].sum().reset_index()
         self._changes = changes
         self._names = list(projects["project"])
         self.list.blockSignals(True)
@@ -230,8 +227,12 @@ class RoadProjects(Page):
                 offer(others, name, name in named, **{rule: "; ".join(toggled)})
 
     def _edit(self, what: str, **values: Any) -> None:
-        if not self.workspace.edit(what, lambda study: project_edits.edit_project(study, self.current, **values)):
-            self._show_details()
+        change = partial(project_edits.edit_project, name=self.current, **values)
+        self.workspace.edit_soon(what, change, self._restore_if_refused)
+
+    def _restore_if_refused(self, is_made: bool) -> None:
+        if not is_made:
+            self.refresh()
 
     def _typed(self, name: str) -> None:
         field = self.fields[name]
@@ -240,10 +241,9 @@ class RoadProjects(Page):
         field.setModified(False)
         text = field.text().strip()
         if name == "project":
-            renamed = self.workspace.edit(
-                "rename", lambda study: project_edits.rename_project(study, self.current, text)
-            )
-            self.choose(text if renamed else self.current)
+            old = self.current
+            rename = partial(project_edits.rename_project, name=old, new_name=text)
+            self.workspace.edit_soon("rename", rename, lambda is_made: self.choose(text if is_made else old))
         elif isinstance(value := typed_number(text) if text else np.nan, str):
             self.workspace.refused.emit(f"{FIELDS[name][0]}: {quoted(text)} is not a number. Type a plain number.")
             self._show_details()
@@ -257,11 +257,11 @@ class RoadProjects(Page):
             self._set_unit_cost(-1.0 if isinstance(rate, str) else rate)
 
     def _set_unit_cost(self, rate: float | None) -> None:
-        self.workspace.edit("change of unit cost", lambda study: project_edits.with_unit_cost(study, rate))
-        self.refresh()
+        change = partial(project_edits.with_unit_cost, rate=rate)
+        self.workspace.edit_soon("change of unit cost", change, self._restore_if_refused)
 
     def _delete(self) -> None:
-        self.workspace.edit("deletion of a project", lambda study: project_edits.remove_project(study, self.current))
+        self.workspace.edit_soon("deletion of a project", partial(project_edits.remove_project, name=self.current))
 
     def _listed(self, index: int) -> None:
         self.workspace.select(PROJECT_LIST, [index] if index >= 0 else [])
@@ -285,6 +285,7 @@ class RoadProjects(Page):
     def _take_links(self, rows: Ints, adding: bool) -> None:
         links = self.workspace.study.links
         ids = with_other_direction(links, rows) if self.both_ways.isChecked() else links["link_id"].iloc[rows]
+        self.workspace.finish_edit()
         extends = adding and len(self._rows()) > 0 and not (self._rows()["action"] == BUILD).any()
         name = self.current if extends else ""
         work = self.work.currentData()
@@ -307,5 +308,8 @@ class RoadProjects(Page):
             names.append(name)
             return study
 
-        if self.workspace.edit(what, change):
-            self.choose(names[0])
+        def show(is_made: bool) -> None:
+            if is_made and names[-1] in self._names:
+                self._listed(self._names.index(names[-1]))
+
+        self.workspace.edit_soon(what, change, show)

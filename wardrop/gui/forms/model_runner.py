@@ -83,6 +83,7 @@ class ModelRunner(QWidget):
     def start(self, model: Model, values: Mapping[str, object]) -> None:
         """The form and the study's stored settings stay as they are."""
         workspace = self.workspace
+        workspace.finish_edit()
         self._points = []
         self._live_chart = model.live_chart
         self.chart.hide()

@@ -118,6 +118,7 @@ class MainWindow(QMainWindow):
         from wardrop.gui.document import Document
         from wardrop.gui.importing.import_dialog import ImportDialog
 
+        self._commit_typing()
         workspace = self.view.workspace if self.view and adding else None
         dialog = ImportDialog(self, workspace.study if workspace else None, given)
         dialog.files.add(list(files))
@@ -237,6 +238,8 @@ class MainWindow(QMainWindow):
         """A field that is still being typed in takes effect when it loses the focus."""
         if typing := self.focusWidget():
             typing.clearFocus()
+        if self.view is not None:
+            self.view.workspace.finish_edit()
 
     def _attempt(self, action: Callable[[], object]) -> bool:
         try:

@@ -101,23 +101,30 @@ class NetworkStep(Page):
         self.workspace.select(TableKey("nodes"), [node])
 
     def _add(self, *ends: End) -> None:
+        both_ways = self.both_ways.isChecked()
+
         def change(study: Study) -> Study:
             nodes = []
             for end in ends:
                 study, node = (study, end) if isinstance(end, str) else link_edits.add_node(study, end)
                 nodes.append(node)
-            return link_edits.add_link(study, *nodes, both_ways=self.both_ways.isChecked())
+            return link_edits.add_link(study, *nodes, both_ways=both_ways)
 
-        count = len(self.workspace.study.links)
-        if self.workspace.edit("new link", change):
-            self.workspace.select(LINKS, range(count, len(self.workspace.study.links)))
-            self.workspace.said.emit("The new link is like those at its ends. Check its values in the table.")
+        def select(is_made: bool) -> None:
+            if is_made:
+                count = len(self.workspace.study.links)
+                self.workspace.select(LINKS, range(count - 1 - both_ways, count))
+                self.workspace.said.emit("The new link is like those at its ends. Check its values in the table.")
+
+        self.workspace.edit_soon("new link", change, select)
 
     def _split(self, link: str, place: Points) -> None:
-        if self.workspace.edit("split of a link", lambda study: link_edits.split_link(study, link, place)):
-            self.workspace.said.emit(
-                f"Link {link} is split at the new node {self.workspace.study.nodes['node_id'].iloc[-1]}."
-            )
+        def tell(is_made: bool) -> None:
+            if is_made:
+                node = self.workspace.study.nodes["node_id"].iloc[-1]
+                self.workspace.said.emit(f"Link {link} is split at the new node {node}.")
+
+        self.workspace.edit_soon("split of a link", lambda study: link_edits.split_link(study, link, place), tell)
 
     def _reverse(self) -> None:
         self._change("reversal", "Reversed", link_edits.reverse_links, self.workspace.selected_ids("links", "link_id"))
@@ -129,15 +136,23 @@ class NetworkStep(Page):
         self._change("deletion", "Deleted", link_edits.delete_links, list(ids.unique()))
 
     def _change(self, noun: str, verb: str, change: Callable[[Study, list[str]], Study], ids: list[str]) -> None:
-        study_before = self.workspace.study
-        before = study_before.tables
         links = counted(len(ids), "link")
-        if self.workspace.edit(f"{noun} of {links}", lambda study: change(study, ids)):
-            now = self.workspace.study.tables
-            lost = [SCHEMAS[name].title.lower() for name in now if len(now[name]) < len(before[name])]
-            others = [title for title in lost if title not in ("links", "nodes", "turns")]
-            said = f"{verb} {links}." + (f" Their {listed(others)} went too." if others else "")
-            self.workspace.said.emit(" ".join([said, *link_edits.losses(study_before, self.workspace.study)]))
+        said = [f"{verb} {links}."]
+
+        def changed(before: Study) -> Study:
+            after = change(before, ids)
+            lost = [
+                name
+                for name, table in before.tables.filled().items()
+                if name in SCHEMAS and len(after.tables[name]) < len(table)
+            ]
+            others = [SCHEMAS[name].title.lower() for name in lost if name not in ("links", "nodes", "turns")]
+            said[1:] = [f"Their {listed(others)} went too."] * bool(others) + link_edits.losses(before, after)
+            return after
+
+        self.workspace.edit_soon(
+            f"{noun} of {links}", changed, lambda is_made: is_made and self.workspace.said.emit(" ".join(said))
+        )
 
     def _show_finding(self, finding: Finding) -> None:
         study = self.workspace.study

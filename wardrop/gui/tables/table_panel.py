@@ -204,9 +204,20 @@ class TablePanel(QWidget):
 
     def _change_cells(self, name: str, cells: list[tuple[int, str, str]]) -> bool:
         what = counted(len(cells), "cell")
-        if is_made := self.workspace.edit(f"edit of {what}", lambda study: with_cells(study, name, cells)):
-            self.workspace.said.emit(" ".join([f"Changed {what}.", *reminders(name, {cell[1] for cell in cells})]))
-        return is_made
+        workspace = self.workspace
+        said = " ".join([f"Changed {what}.", *reminders(name, {cell[1] for cell in cells})])
+        rows = len(workspace.study.tables[name])
+        workspace.finish_edit()
+        if len(workspace.study.tables[name]) != rows:
+            workspace.refused.emit("The table's rows moved while you typed. Type it again.")
+            return False
+        before = workspace.study
+        workspace.edit_soon(
+            f"edit of {what}",
+            lambda study: with_cells(study, name, cells),
+            lambda is_made: is_made and workspace.said.emit(said),
+        )
+        return workspace.is_editing or workspace.study is not before
 
     def _selected_cells(self) -> tuple[list[int], list[int]]:
         ranges = list(self.view.selectionModel().selection())

@@ -9,14 +9,13 @@ import pandas as pd
 import shapely
 
 from wardrop.core.errors import InputError
-from wardrop.core.findings import Findings
 from wardrop.core.settings import SHARED
 from wardrop.core.wording import free_name, quoted
 from wardrop.network.geometry import Points, point_array
 from wardrop.network.projects.link_changes import (
     UNIT_COST,
+    current_changes,
     is_junction_row,
-    link_changes,
     named_projects,
     settled_projects,
 )
@@ -157,8 +156,9 @@ def settled(study: Study, projects: pd.DataFrame) -> Study:
     study = study.with_table("projects", projects)
     if projects.empty:
         return study
-    changes = link_changes(study, Findings(), lambda _: "The project")
-    return study.with_table("projects", settled_projects(study, changes))
+    written_out = study.with_table("projects", settled_projects(study, current_changes(study)))
+    current_changes.carry_over(study, written_out)
+    return written_out
 
 
 def place_name(links: pd.DataFrame) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 from wardrop.core.errors import InputError
 from wardrop.core.wording import listed, quoted
 from wardrop.network.changes import LinkChange, LinkEdit, LinkSplit
-from wardrop.network.projects.link_changes import is_junction_row, with_links_named
+from wardrop.network.projects.link_changes import is_junction_row, may_meet_projects, with_links_named
 from wardrop.network.projects.schema import BUILD, CHANGE, NEW_LINK_VALUES
 from wardrop.network.roads.schema import BY_LENGTH
 from wardrop.network.study import Study
@@ -18,6 +18,9 @@ ENDS = ["from_node", "to_node"]
 
 def follow_links(study: Study, edit: LinkEdit) -> Study:
     if study.projects.empty:
+        return study
+    links = study.links
+    if isinstance(edit, LinkSplit) and not may_meet_projects(study, links[links["link_id"] == edit.link_id]):
         return study
     # Each project's link is written out, since a new parallel link could make it unclear.
     projects = with_links_named(study)

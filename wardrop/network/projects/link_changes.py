@@ -16,6 +16,7 @@ from wardrop.network.projects.link_rows import LinkRows
 from wardrop.network.projects.published_costs import origin_of, stand_in_cost
 from wardrop.network.projects.rows import Place, ProjectRows
 from wardrop.network.projects.schema import BUILD, JUNCTION_ACTIONS, LINK_ACTIONS, NEW_LINK_VALUES
+from wardrop.network.remembered import Remembered
 from wardrop.network.study import Study
 
 UNIT_COST = "unit_cost"
@@ -36,6 +37,17 @@ def link_changes(study: Study, findings: Findings, place: Place | None = None) -
     return rows.table.assign(_junction=junction_points(study))
 
 
+# For edits and the window, which ask again and again.
+current_changes = Remembered(lambda study: link_changes(study, Findings(), lambda _: "The project"))
+
+
+def may_meet_projects(study: Study, links: pd.DataFrame) -> bool:
+    """Whether a change to these links could bear on a project. A junction may span several nodes."""
+    projects = study.tables["projects"]
+    nodes = [*links["from_node"], *links["to_node"]]
+    return bool((projects["from_node"].isin(nodes) | projects["to_node"].isin(nodes) | is_junction_row(projects)).any())
+
+
 def is_junction_row(projects: pd.DataFrame) -> pd.Series:
     return projects["action"].isin(JUNCTION_ACTIONS) | ((projects["action"] == "") & (projects["via_node"] != ""))
 
@@ -43,6 +55,8 @@ def is_junction_row(projects: pd.DataFrame) -> pd.Series:
 def junction_points(study: Study) -> pd.Series:
     """For each row of the projects that only works at a junction, its "x y". For the others, nothing."""
     projects = study.projects
+    if projects["turn_lanes"].isna().all() and not is_junction_row(projects).any():
+        return pd.Series("", projects.index, dtype="str")
     only_turn_lanes = projects["turn_lanes"].notna() & projects[list(NEW_LINK_VALUES)].isna().all(axis=1)
     node = projects["to_node"].where(only_turn_lanes, "").mask(is_junction_row(projects), projects["via_node"])
     nodes = study.nodes[study.nodes["node_id"].isin(node)]
@@ -169,6 +183,8 @@ class _AllRows(ProjectRows):
         text = f"{counted(len(names), 'project')} with no cost of their own are priced at {number(rate)} {per} "
         text = f"{text}({listed(names, 3)}). {origin}".strip()
         findings.add("defaulted", "project cost", text, len(names), table="projects", ids=names)
+        if not table["kind"].isin(JUNCTION_KINDS).any():
+            return
         junctions = table[estimated & table["kind"].isin(JUNCTION_KINDS)]
         sizes = (f"{kind} {number(size)}" for kind, size in junctions.groupby("kind")["lane_km"].min().items())
         text = f"Work at a junction with no cost of its own is priced as so many lane-km: {listed(sizes, 12)}."
@@ -177,7 +193,7 @@ class _AllRows(ProjectRows):
     def check_rules(self) -> None:
         table = self.table
         known = set(self.table["project"])
-        for rule in ("requires", "excludes"):
+        for rule in (rule for rule in ("requires", "excludes") if (table[rule] != "").any()):
             named = table[rule].map(lambda cell: named_projects(cell, known))
             unknown = [next((name for name in names if name not in known), "") for names in named]
             self.refuse(

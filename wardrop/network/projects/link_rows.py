@@ -62,7 +62,6 @@ class LinkRows(ProjectRows):
             .merge(near.reset_index(names="link"), on=ends, suffixes=("", "_found"))
         )
         matches = matches[(matches["link_id"] == "") | (matches["link_id"] == matches["link_id_found"])]
-        found = matches.groupby("row")["link_id_found"].agg(list).reindex(table.index)
         count = matches.groupby("row").size().reindex(table.index, fill_value=0)
         new = (table["action"] == BUILD) | ((table["action"] == "") & (count == 0) & (table["link_id"] == ""))
         self.refuse(
@@ -76,7 +75,8 @@ class LinkRows(ProjectRows):
             ~new & (count > 1),
             lambda row: (
                 f"{count[row.name]} links run from {row['from_node']} to {row['to_node']} "
-                f"({listed(found[row.name])}). Add a link_id column that says which."
+                f"({listed(matches.loc[matches['row'] == row.name, 'link_id_found'])}). "
+                "Add a link_id column that says which."
             ),
         )
         link = matches.groupby("row")["link"].first().reindex(table.index, fill_value=-1)
@@ -197,6 +197,8 @@ class LinkRows(ProjectRows):
         findings.add("warning", "project junction values", text, int(has_unused.sum()), table="projects", ids=names)
 
     def note(self, findings: Findings, rows: pd.Series, what: str, value: str) -> None:
+        if not rows.any():
+            return
         names = self.table.loc[rows, "project"].unique()
         text = f"{counted(rows.sum(), 'new link')} with no {what}: {value} is used ({listed(names, 3)})."
         findings.add("defaulted", f"project {what}", text, int(rows.sum()), table="projects", ids=names)

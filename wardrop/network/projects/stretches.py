@@ -17,7 +17,7 @@ SIDE_STREETS = ("residential", "living_street", "service", "unclassified")
 def street_through(study: Study, row: int) -> Ints:
     """In driving order, from one main junction to the next. A road with no name ends at any junction."""
     links = study.links
-    ends = link_nodes(study)
+    ends = np.split(pd.factorize(pd.concat([links["from_node"], links["to_node"]]))[0], 2)
     name = links["name"].iloc[row]
     is_road = (links["road_class"] != CONNECTOR).to_numpy()
     is_same = is_road & (links["name"] == name).to_numpy()

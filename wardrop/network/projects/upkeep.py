@@ -10,7 +10,7 @@ from wardrop.core.findings import Findings
 from wardrop.core.wording import listed, quoted
 from wardrop.network.changes import CellEdit
 from wardrop.network.projects.edits import OVERRULED, remove_project, settled
-from wardrop.network.projects.link_changes import link_changes
+from wardrop.network.projects.link_changes import link_changes, may_meet_projects
 from wardrop.network.projects.upgrades import Upgrade, add_upgrade, typed_upgrade
 from wardrop.network.segments.classes import class_names
 from wardrop.network.study import Study
@@ -48,9 +48,13 @@ def edit_projects(study: Study, options: Any) -> Study:
 def follow_cells(before: Study, after: Study, edit: CellEdit) -> Study:
     if edit.table == "projects":
         return settled(after, _with_what_follows(after.projects, edit))
+    if edit.table == "links" and edit.rows:
+        rows = np.concatenate(list(edit.rows.values()))
+        if not may_meet_projects(after, after.links.iloc[rows]):
+            return after
     if edit.table in ("links", "nodes", "turns", "classes") and len(after.projects):
         # A wrong link is the likelier fault, and has the plainer message.
-        validate(after)
+        validate(after, after_edit=True)
         if (fault := _fault(after)) and not _fault(before):
             raise InputError(f"The {edit.table} are unchanged. Change or delete this project first. {fault}")
     return after

@@ -74,8 +74,9 @@ def class_keys(road_class: pd.Series, classes: pd.DataFrame) -> pd.Series:
     """Each link's row in the table of classes."""
     known = {word: name for name, words in SYNONYMS.items() for word in words if name in classes.index}
     known |= {class_word(name): name for name in classes.index}
-    keys = {value: known.get(class_word(value), OTHER) for value in road_class.unique()}
-    return road_class.map(keys).astype("str")
+    codes, values = pd.factorize(road_class)
+    keys = pd.array([known.get(class_word(value), OTHER) for value in values], dtype="str")
+    return pd.Series(keys.take(codes), road_class.index, name=road_class.name)
 
 
 def class_word(name: str) -> str:

@@ -300,6 +300,7 @@ class Cartographer:
     def __init__(self) -> None:
         # By the identity of a source, which each entry keeps alive so that no other can take it.
         self._shapes: dict[Hashable, tuple[object, Table, Shapes]] = {}
+        self._tables: dict[Hashable, tuple[object, Table]] = {}
         self._drawings: dict[Hashable, tuple[object, Drawing]] = {}
 
     def scene(self, study: Study, view: MapView, result: Result | None = None, frame: str | None = None) -> Scene:
@@ -329,6 +330,11 @@ class Cartographer:
         basemap = (study.info.basemap, study.info.basemap_credit) if study.crs is not None else ("", "")
         return Scene(title, view.caption, credit, plane, bounds, drawings, *basemap, before)
 
+    def table(self, study: Study, name: str) -> Table:
+        source = [study.tables[one] for one in source_tables(name)]
+        key = (*map(id, source), name, study.info.cost_unit)
+        return _kept(self._tables, key, lambda: (source, study_table(study, name)))[1]
+
     def _drawing(
         self, study: Study, plane: Plane, result: Result | None, layer: Layer, frame: str, *, is_base: bool
     ) -> Drawing:
@@ -338,7 +344,7 @@ class Cartographer:
         side = -1 if study.info.drive_on_left else 1
 
         def project() -> tuple[object, Table, Shapes]:
-            table = own or study_table(study, layer.table)
+            table = own or self.table(study, layer.table)
             return source, table, Shapes.of(_with_marks(table.data), plane)
 
         def draw() -> tuple[object, Drawing]:
