@@ -66,8 +66,8 @@ def run(study: Study, model: str, *, name: str = "", monitor: Monitor | None = N
     Args:
         study: The study. It is not changed: `study.with_result(result)` keeps the result.
         model: The name of its command: demand, assign, validate, calibrate, suggest, design, sweep, programme,
-            pareto, appraise, transit, brt, sites, waste, biogas, recovery, evacuate, concession, select-link, junction,
-            travel-times, desire-lines or compare.
+            pareto, appraise, transit, brt, sites, waste, rounds, biogas, recovery, evacuate, concession, priority,
+            taxi-stand, select-link, junction, travel-times, desire-lines or compare.
         name: A name for the run, under which a study keeps it when the model is run again.
         monitor: Hears the progress, and can stop the run. A search then returns its best so far.
         **settings: The command's flags, with _ for -; `wardrop MODEL --help` lists them with their units and
@@ -118,8 +118,8 @@ def export(study: Study, path: str | os.PathLike[str], *, monitor: Monitor | Non
 
     Args:
         study: The study, with the results to export.
-        path: The file. Its ending picks the format: .pdf, .html, .png, .svg, .csv, .xlsx, .geojson, .gpkg, .shp, .omx
-            or .gmns.
+        path: The file. Its ending picks the format: .pdf, .docx, .html, .png, .svg, .csv, .xlsx, .geojson, .gpkg, .shp,
+            .omx, .gmns or .gpx.
         monitor: Hears the progress, and can stop the export.
         **options: The flags of `wardrop export`, with _ for -, as in `map="change"`.
 

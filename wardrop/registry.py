@@ -28,6 +28,7 @@ def _own_datasets() -> list[Dataset]:
     from wardrop.network.purposes.dataset import PURPOSES
     from wardrop.network.reference.dataset import REFERENCE
     from wardrop.network.roads.dataset import ROADS
+    from wardrop.network.rounds.dataset import ROUNDS
     from wardrop.network.segments.dataset import SEGMENTS
     from wardrop.network.tolls.dataset import TOLLS
     from wardrop.network.transit.dataset import TRANSIT
@@ -35,7 +36,7 @@ def _own_datasets() -> list[Dataset]:
 
     return [
         *(ROADS, SEGMENTS, ZONES, PURPOSES, JUNCTIONS, PROJECTS, COUNTS),
-        *(TRANSIT, FACILITIES, EVACUATION, TOLLS, REFERENCE),
+        *(TRANSIT, FACILITIES, ROUNDS, EVACUATION, TOLLS, REFERENCE),
     ]
 
 
@@ -57,10 +58,11 @@ def _own_models() -> list[Model]:
     from wardrop.optimization.road_design.model import DESIGN, SUGGEST, SWEEP
     from wardrop.optimization.road_design.pareto.model import PARETO
     from wardrop.optimization.road_design.programme.model import PROGRAMME
+    from wardrop.optimization.rounds.model import ROUNDS
 
     return [
         *(DEMAND, ASSIGN, VALIDATE, CALIBRATE, SUGGEST, DESIGN, SWEEP, PROGRAMME, PARETO, APPRAISE, TRANSIT, BRT),
-        *(SITES, WASTE, BIOGAS, RECOVERY, EVACUATE, CONCESSION),
+        *(SITES, WASTE, ROUNDS, BIOGAS, RECOVERY, EVACUATE, CONCESSION),
         *(SELECT_LINK, JUNCTION, TRAVEL_TIMES, DESIRE_LINES, COMPARE),
     ]
 

@@ -120,7 +120,7 @@ def test_the_tutorial_can_be_followed_word_for_word(planner, tmp_path):
 
     planner.choose(view().results.run_choice, "Budget 40")
     reader.look()
-    planner.press("Appraise this plan…")
+    planner.press("Appraise it…")
     reader.look()
     planner.press("Run")
     planner.settle()

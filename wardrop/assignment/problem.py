@@ -27,7 +27,7 @@ from wardrop.assignment.route_costs import RouteCosts
 from wardrop.assignment.settings import RouteSettings
 from wardrop.assignment.travel_times import TravelTimes, travel_times
 from wardrop.assignment.truck_routes import TruckRoutes
-from wardrop.core.arrays import Floats, Ints
+from wardrop.core.arrays import Flags, Floats, Ints
 from wardrop.core.errors import InputError
 from wardrop.core.wording import number, quoted
 from wardrop.network.junctions.approaches import JunctionControls, has_controls
@@ -318,7 +318,9 @@ class AssignmentProblem:
         ways = self.ways(loads.links, self.classes[self.cars], self.closed_nodes, np.array([node]))
         return travel_times(ways, loads.time[0], node, outward=outward)
 
-    def truck_routes(self, places: gpd.GeoSeries, loads: Loads | None = None) -> TruckRoutes:
+    def truck_routes(
+        self, places: gpd.GeoSeries, loads: Loads | None = None, at_kerb: Flags | None = None
+    ) -> TruckRoutes:
         """The trucks' routes between places beside the study's own roads, in the first period or on empty roads.
 
         The places must be in a plane of metres. Only a truck class's own weights sway its routes from the quickest.
@@ -328,7 +330,7 @@ class AssignmentProblem:
         none = np.empty(0, np.int64)
         minutes = (loads or self.loads()).time[0] if loads or self.junctions else links.free_flow_time
         deterrents = (truck.toll_weight or 0.0) * links.toll + (truck.distance_weight or 0.0) * links.length
-        return TruckRoutes(self.study, places, self.ways(links, truck, none, none), minutes, deterrents)
+        return TruckRoutes(self.study, places, self.ways(links, truck, none, none), minutes, deterrents, at_kerb)
 
     @property
     def _pce(self) -> Floats:

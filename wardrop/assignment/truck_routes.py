@@ -9,7 +9,8 @@ import scipy  # It loads its parts on first use, and a plain assignment uses non
 import shapely
 from shapely.ops import substring
 
-from wardrop.core.arrays import Floats, Ints
+from wardrop.core.arrays import Flags, Floats, Ints
+from wardrop.core.progress import Monitor
 from wardrop.network.connectivity import ShortestPaths, largest_component
 from wardrop.network.junctions.ways import Ways
 from wardrop.network.roads.road_classes import NO_ACCESS, class_keys, default_road_classes
@@ -22,6 +23,8 @@ DRIVE_SPEED = 20
 MAX_DRIVE = 5000
 # A place joins the main network in preference to an island or a trap that is less than this many metres nearer.
 PREFERENCE = 300
+# In metres, the farthest that a bin is carried to the kerb.
+MAX_CARRY = 100
 
 
 class Routes(NamedTuple):
@@ -38,8 +41,20 @@ class TruckRoutes:
     `AssignmentProblem.truck_routes` makes these.
     """
 
-    def __init__(self, study: Study, places: gpd.GeoSeries, ways: Ways, minutes: Floats, deterrents: Floats) -> None:
-        """`deterrents` are what sways a route on each link besides its `minutes`."""
+    def __init__(
+        self,
+        study: Study,
+        places: gpd.GeoSeries,
+        ways: Ways,
+        minutes: Floats,
+        deterrents: Floats,
+        at_kerb: Flags | None = None,
+    ) -> None:
+        """`deterrents` are what sways a route on each link besides its `minutes`.
+
+        A place that is `at_kerb` is served from its road, if that is near.
+        """
+        self._at_kerb = np.zeros(len(places), bool) if at_kerb is None else at_kerb
         links = study.links.assign(minutes=minutes, deterrent=deterrents).to_crs(places.crs)
         links["tail"], links["head"] = link_nodes(study)
         is_road = ((links["road_class"] != CONNECTOR) | (links["road_class"] == CONNECTOR).all()).to_numpy()
@@ -69,6 +84,18 @@ class TruckRoutes:
         )
         km, minutes = (np.where(found, edges @ self.edges[name].to_numpy(float), np.inf) for name in ("km", "minutes"))
         return Routes(km, minutes, edges)
+
+    def matrices(self, monitor: Monitor) -> tuple[Floats, Floats]:
+        """The km and the minutes between all places."""
+        count = self._arrive - self._leave
+        values = self.edges[["km", "minutes"]].to_numpy(float)
+        found = np.empty((2, count, count))
+        for start in range(count):
+            if not start % 20:
+                monitor.step("Finding the routes", start / count)
+            found[:, start] = self._paths.sums_from(self._leave + start, values)[:, self._arrive :]
+            found[:, start, start] = 0.0
+        return found[0], found[1]
 
     def shape(self, start: int, end: int) -> shapely.LineString:
         steps = self._paths.route(self._leave + start, self._arrive + end)
@@ -112,10 +139,12 @@ class TruckRoutes:
                 )
             )
 
-        for place, point in enumerate(places):
-            for row in _nearest(streets, main, point):
+        for place, spot in enumerate(places):
+            for row in _nearest(streets, main, spot):
                 link = links.loc[row]
-                at = link["geometry"].project(point, normalized=True) if link["geometry"].length else 0.0
+                at = link["geometry"].project(spot, normalized=True) if link["geometry"].length else 0.0
+                is_carried = self._at_kerb[place] and link["geometry"].distance(spot) <= MAX_CARRY
+                point = link["geometry"].interpolate(at, normalized=True) if is_carried else spot
                 onto = moves_along.get_group(row)
                 # The first is that of a route which starts on the link, and so remembers no earlier turn.
                 add_access(self._leave + place, onto["head"].iloc[0], link, (at, 1), [point.coords[0]], [])

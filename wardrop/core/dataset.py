@@ -45,6 +45,7 @@ class Dataset:
         reader: `(study, job) -> study`. It is called in every import, in the order of the registry.
         needs_roads: Whether its files mean nothing without a road network.
         starts_study: The options that can start a study by themselves.
+        own_format: `(path) -> bool`, for a file that its reader takes as a whole study, in place of a road network.
         new_study_only: The options that mean nothing when files are added to a study.
         file_names: How the window guesses what a dropped file is for.
         check: `(study)`, which raises `InputError` for what no model could use. It runs if any of its tables has rows.
@@ -73,6 +74,7 @@ class Dataset:
     reader: Reference | None = None
     needs_roads: bool = True
     starts_study: tuple[str, ...] = ()
+    own_format: Reference | None = None
     new_study_only: tuple[str, ...] = ()
     file_names: tuple[FileName, ...] = ()
 

@@ -1,7 +1,7 @@
 """The one description of a model. Its form, flags, JSON, saved result and report section follow from it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from wardrop.core.question import Question
@@ -18,6 +18,8 @@ class Model:
     and unless it `shows_result`, the window stays there afterwards.
     A report leads with the models that `decide` something. `prefill` gives settings that follow from earlier results.
     A `report_section` lays the result out in place of the usual section. The `question` is how the window offers it.
+    `chart_kinds` are charts that the model draws itself, each with a function (axes, chart, data, colours).
+    A `handout` is a document besides the report: its title, and a function (blocks, result, frame) that writes it.
     """
 
     name: str
@@ -35,6 +37,8 @@ class Model:
     prefill: Callable[[Any], dict[str, Any]] | None = None
     report_section: Reference | None = None
     question: Question | None = None
+    chart_kinds: Mapping[str, Reference] = field(default_factory=dict, hash=False)
+    handout: tuple[str, Reference] | None = None
 
     @property
     def asked(self) -> Question:

@@ -39,6 +39,8 @@ class Layer(BaseModel, frozen=True):
 
     With `number_by`, every feature gets a badge with that number, to match a table.
 
+    With `one_legend_entry`, the colours only tell neighbours apart.
+
     A layer for `close_up` shows only at a scale where the streets can be told apart.
 
     `identity` marks a layer of things that a run chose, and lists the columns that say what each is. Where some of
@@ -63,6 +65,7 @@ class Layer(BaseModel, frozen=True):
     labels_only: bool = False
     close_up: bool = False
     identity: list[str] = []
+    one_legend_entry: bool = False
 
 
 class MapView(BaseModel, frozen=True):
@@ -79,10 +82,14 @@ class MapView(BaseModel, frozen=True):
     before: list[Layer] = []
     frames: list[str] = []
     frame: str = ""
+    in_report: bool = True
 
 
 class Chart(BaseModel, frozen=True):
     """With `frame_by`, that column names the map frame that a click on each point shows.
+
+    The `kind` is line, steps, scatter, bars, gantt, timeline, junction, or one of a model's own. `only` keeps the rows
+    with these values. A chart that names its height in `inches` stands beside the map in the window.
 
     With `label_by`, the points that have a text there are ringed and named.
 
@@ -99,7 +106,9 @@ class Chart(BaseModel, frozen=True):
     x: Column
     series: list[Column]
     y_label: str
-    kind: Literal["line", "steps", "scatter", "bars", "gantt", "timeline", "junction"] = "line"
+    kind: str = "line"
+    only: dict[str, list[str]] = {}
+    inches: float | None = None
     log_y: bool = False
     diagonal: bool = False
     in_annex: bool = False

@@ -17,6 +17,7 @@ from wardrop.examples import town_streets
 from wardrop.examples.town_facilities import add_facilities
 from wardrop.examples.town_flood import add_flood
 from wardrop.examples.town_projects import RING_ROAD_PROJECT, add_projects
+from wardrop.examples.town_rounds import add_rounds
 from wardrop.examples.town_streets import at
 from wardrop.examples.town_traffic import add_traffic
 from wardrop.examples.town_transit import add_transit
@@ -53,7 +54,7 @@ def build_town(*, one_matrix: bool = False) -> Study:
     )
     study = _with_zones(_roads(random), random, findings)
     study = add_projects(study.with_table("demand", _demand(study)).with_settings(SHARED, {UNIT_COST: 2.5}))
-    study = add_flood(add_facilities(add_transit(study))).with_settings("design", {"budget": 60.0})
+    study = add_flood(add_rounds(add_facilities(add_transit(study)))).with_settings("design", {"budget": 60.0})
     study = study.with_settings("pareto", {"samples": 12, "correlation": 0.5, "population": 30, "generations": 20})
     study = study.with_settings("concession", {"project": RING_ROAD_PROJECT, "most_toll": 0.6})
     study = study if one_matrix else add_traffic(study)

@@ -57,6 +57,7 @@ class Workspace(QObject):
     styled = pyqtSignal()
     closed = pyqtSignal()
     import_wanted = pyqtSignal()
+    import_proposed = pyqtSignal(object)
     supply_wanted = pyqtSignal(str)
     export_wanted = pyqtSignal(str)
     said = pyqtSignal(str)

@@ -87,6 +87,20 @@ class ShortestPaths:
         """To every node, with a row for each start if there are several. Infinite beyond `limit`."""
         return np.asarray(scipy.sparse.csgraph.dijkstra(self._graph, indices=start, limit=limit))
 
+    def sums_from(self, start: int, values: Floats) -> Floats:
+        """For each column of the links' `values`, its sum along the route to each node. Infinite with no route."""
+        before = scipy.sparse.csgraph.dijkstra(self._graph, indices=start, return_predecessors=True)[1]
+        nodes = np.flatnonzero(before >= 0)
+        sums = np.zeros((values.shape[1], self.node_count))
+        sums[:, nodes] = values[self.links_between(before[nodes], nodes)].T
+        above = np.where(before >= 0, before, start).astype(np.int64)
+        # Each round doubles the stretch of the route that a node's sum covers.
+        while (above != start).any():
+            sums += sums.take(above, axis=1)
+            above = above[above]
+        sums[:, (before < 0) & (np.arange(self.node_count) != start)] = np.inf
+        return sums
+
     def routes(self, start: int, ends: Ints) -> Ints:
         """A row for each end: its route's links from the last to the first, then -1. Only -1 if it has none."""
         before = scipy.sparse.csgraph.dijkstra(self._graph, indices=start, return_predecessors=True)[1]

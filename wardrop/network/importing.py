@@ -51,6 +51,9 @@ def _study_to_add_to(options: Any) -> Study | None:
     """A study given as the network, or an empty one if the files need no roads and none are given."""
     if options.network and "network" not in options.layers and is_study(options.network):
         return open_study(options.network)
+    formats = (dataset.own_format for dataset in DATASETS.values() if dataset.own_format)
+    if options.network and any(resolved(recognises)(options.network) for recognises in formats):
+        return Study.from_tables(StudyInfo(name=name_from(options.network)), links=pd.DataFrame())
     for dataset in DATASETS.values():
         if given := [value for name in dataset.starts_study if (value := getattr(options, name))]:
             if dataset.needs_roads:

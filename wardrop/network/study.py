@@ -94,6 +94,10 @@ class StudyInfo(BaseModel, frozen=True):
     def money(self, amount: float) -> str:
         return f"{number(amount)} {self.cost_unit}".strip()
 
+    def priced(self, amount: float) -> str:
+        """For an amount that stands alone, and so needs a unit even if the study names none."""
+        return self.about(amount) if self.cost_unit else f"{rounded(amount)} cost units"
+
     def plain(self, amount: float) -> str:
         """Modelled money that is not counted in the cost unit."""
         return f"{rounded(amount)} {self.currency}".strip()

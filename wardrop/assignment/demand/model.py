@@ -52,7 +52,7 @@ class DemandSettings(RouteSettings):
         "Mean trip length",
         "The deterrence is fitted to give this.",
         unit="{length}",
-        blank="by the deterrence",
+        blank="as it turns out",
         gt=0,
     )
     mean_time: float | None = setting(

@@ -1,6 +1,7 @@
 """The sentences that every road model gives: its account of trips, its warnings and its assumptions."""
 
 import numpy as np
+import pandas as pd
 
 from wardrop.assignment.problem import AssignmentProblem
 from wardrop.assignment.settings import RouteSettings, YearSettings
@@ -10,6 +11,8 @@ from wardrop.network.roads.schema import GIVE_WAY, SIGNALS
 from wardrop.network.segments.classes import VehicleClass
 from wardrop.network.segments.periods import days_a_year, modelled_time
 from wardrop.network.zones.trips import Trips, banned_trip_notes
+
+MAX_LIKELY_LOAD = 2.0
 
 
 def trip_account(trips: Trips) -> str:
@@ -52,6 +55,18 @@ def road_assumptions(traffic: AssignmentProblem, settings: RouteSettings) -> lis
         *(_route_choice(traffic, vehicle) for vehicle in traffic.classes),
         _delays(traffic),
         *_junctions(traffic.junctions),
+    ]
+
+
+def overload_warnings(links: pd.DataFrame) -> list[str]:
+    """Only for named streets: published test networks are overloaded on purpose."""
+    worst = links[(links["volume_capacity"] > MAX_LIKELY_LOAD) & (links["name"] != "")].sort_values("volume_capacity")
+    if worst.empty:
+        return []
+    return [
+        f"The model puts over {number(MAX_LIKELY_LOAD)} times their capacity on {counted(len(worst), 'link')}, of "
+        f"{listed(worst['name'][::-1].unique(), 3)}. No real road carries that. Check their lanes, and the number of "
+        "trips, before you trust a project's saving there."
     ]
 
 

@@ -77,6 +77,7 @@ def run_assignment(study: Study, settings: AssignSettings, monitor: Monitor) -> 
     if not converged:
         cure = "Run it again to the end." if monitor.stopped else "Allow more iterations, or use gradient projection."
         warnings.insert(0, f"Not converged: the {reached}, above the target of {settings.gap:g}. {cure}")
+    warnings += notes.overload_warnings(links)
     overloaded = int((links["volume_capacity"] > 1).sum())
     mean_time = total_time / totals["assigned"] if totals["assigned"] else 0.0
     result = Result(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PyQt5.QtCore import QPoint, Qt
+from PyQt5.QtCore import QPoint, Qt, QTimer
 from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QMenu, QSizePolicy, QToolButton, QWidget
 
 from wardrop.assignment.road.model import ASSIGN
@@ -135,7 +135,7 @@ class RoadProjects(Page):
         self.list.blockSignals(True)
         self.list.clear()
         for place, (name, cost) in enumerate(zip(self._names, projects["cost"], strict=True), 1):
-            self.list.addItem(f"{place}. {name}  ·  {study.info.about(cost)}")
+            self.list.addItem(f"{place}. {name}  ·  {study.info.priced(cost)}")
         self.list.setCurrentRow(self._names.index(self.current) if self.current in self._names else -1)
         self.list.blockSignals(False)
         self._unit_cost_name.setText(study.info.fill("Unit cost ({cost} per lane-{length})"))
@@ -187,6 +187,7 @@ class RoadProjects(Page):
             self.fields[name].setPlaceholderText("" if low == high else f"{low} to {high}")
         for name, text in texts.items():
             self.fields[name].setText(text)
+            self.fields[name].setCursorPosition(0)
         self.fields["speed"].setEnabled(known)
         links = int((~rows["action"].isin(JUNCTION_ACTIONS)).sum())
         for name in ("capacity", "speed"):
@@ -280,7 +281,12 @@ class RoadProjects(Page):
             self.list.blockSignals(True)
             self.list.setCurrentRow(int(selection.rows[0]))
             self.list.blockSignals(False)
+            # Once the details have taken their room.
+            QTimer.singleShot(0, self._scroll_to_current)
             self._show_details()
+
+    def _scroll_to_current(self) -> None:
+        self.list.scrollTo(self.list.currentIndex())
 
     def _take_links(self, rows: Ints, adding: bool) -> None:
         links = self.workspace.study.links

@@ -79,7 +79,7 @@ class TransitLines(Page):
         self.list.blockSignals(True)
         self.list.clear()
         info = self.workspace.study.info
-        self.list.addItems(f"{n}  ·  {info.about(costs[n]) if n in costs else 'runs today'}" for n in lines["line"])
+        self.list.addItems(f"{n}  ·  {info.priced(costs[n]) if n in costs else 'runs today'}" for n in lines["line"])
         self.list.blockSignals(False)
         self._show_details()
 

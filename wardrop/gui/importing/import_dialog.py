@@ -70,7 +70,7 @@ class ImportDialog(QDialog):
         self.files = ChosenFiles(self.form, asks_money=base is None or not base.info.cost_unit)
         self.all_settings = panel(column(self.form, self.classes_button))
         self.settings_button = button("", self._toggle_settings, "link")
-        self._show_settings(base is not None and is_divided(base))
+        self._show_settings(base is not None and (is_divided(base) or "generate_zones" in self._set))
         heading = label("1  Choose your files", "heading")
         left = scrolling(panel(column(heading, self.files, self.settings_button, self.all_settings, None, margin=4)))
         left.setFixedWidth(400)

@@ -117,9 +117,10 @@ class PlacesTool(MapTool):
         add: Callable[[Study, Points], Study],
         move: Callable[[Study, int, Points], Study],
         remove: Callable[[Study, int], Study],
+        noun: str = "",
     ) -> None:
         self.layer = layer
-        self.noun = layer.table[:-1]
+        self.noun = noun or layer.table[:-1]
         self.shows_layers = (layer.title,)
         super().__init__(workspace, canvas, f"Click to add a {self.noun}. Drag one to move it. Shift-click removes.")
         self.add = add

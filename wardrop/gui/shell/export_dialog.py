@@ -17,6 +17,7 @@ from wardrop.reporting.exports.export import (
     ExportOptions,
     chosen_results,
     export_losses,
+    handouts,
     runs_with,
     workbooks,
 )
@@ -35,9 +36,11 @@ KINDS = {
     "csv": ("One table (CSV)", ".csv", ("table",)),
     "geojson": ("One table (GeoJSON)", ".geojson", ("table",)),
     "shp": ("One table (shapefile)", ".shp", ("table",)),
+    "gpx": ("This map's lines and points (GPX)", ".gpx", ()),
     "omx": ("Skims (OMX)", ".omx", ()),
     "gmns": ("The network (GMNS folder)", ".gmns", ()),
     **{name: (f"Inputs of the {name} model (workbook to edit)", ".xlsx", ()) for name in workbooks()},
+    **{f"handout {name}": (f"{title} (PDF)", ".pdf", ()) for name, (title, _) in handouts().items()},
 }
 
 
@@ -90,6 +93,12 @@ class ExportDialog(QDialog):
         workspace = self.workspace
         if kind in workbooks():
             return {"model": kind}
+        if kind.startswith("handout"):
+            shown = workspace.result
+            return {"handout": True, "run": [shown.key] if shown and shown.model in handouts() else []}
+        if kind == "gpx":
+            key = workspace.result.key if workspace.result else INPUTS
+            return {"run": [key], "map": workspace.view.name, "frame": workspace.frame or None}
         if kind == "gmns":
             return {}
         if kind == "omx":

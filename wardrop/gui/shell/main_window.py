@@ -78,6 +78,7 @@ class MainWindow(QMainWindow):
         document.travelled.connect(self.status.showMessage)
         workspace.refused.connect(lambda text: show_message(self, text))
         workspace.import_wanted.connect(lambda: self.import_files(adding=True))
+        workspace.import_proposed.connect(lambda options: self.import_files(options, adding=True))
         workspace.export_wanted.connect(self.export)
         self._follow_document()
 

@@ -145,16 +145,14 @@ class StudyView(QSplitter):
         """Nothing is offered on the page whose own button takes that step."""
         self._next = next_step(self.workspace.study)
         following = self.steps[self.tabs.currentIndex() + 1 : -1]
-        is_here = self.step is self.run or (self._next == "trips" and self.step is self.demand)
+        is_here = self.step is self.run or (self._next in ("zones", "trips") and self.step is self.demand)
         self._footer.setVisible(not is_here and bool(self._next or following))
         words = WORDS[self._next] if self._next else following[0].title if following else ""
         self.next_button.setText(f"Next: {words}")
 
     def _take_next_step(self) -> None:
         match self._next:
-            case "zones":
-                self.workspace.import_wanted.emit()
-            case "trips":
+            case "zones" | "trips":
                 self.go_to(self.demand)
             case "traffic":
                 self._ask(ASSIGN.name, {})

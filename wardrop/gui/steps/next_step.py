@@ -9,7 +9,7 @@ from wardrop.optimization.road_design.model import DESIGN
 
 NextStep = Literal["zones", "trips", "traffic", "projects", "plan", "report"]
 WORDS: dict[NextStep, str] = {
-    "zones": "load zones or trips",
+    "zones": "add zones or trips",
     "trips": "make trips",
     "traffic": "see today's traffic",
     "projects": "suggest projects",

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QPoint, Qt
 from PyQt5.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
 from wardrop.analysis.appraisal.model import APPRAISE
@@ -27,20 +27,24 @@ class PlanTicks(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, design: Result) -> None:
         super().__init__(parent)
         self.setWindowTitle("Try another plan")
-        self.resize(620, 500)
+        self.resize(400, 560)
+        # Over the task panel, so that the map's numbers stay in view.
+        self.move(parent.window().mapToGlobal(QPoint(0, 90)))
         self.workspace = workspace
         self.design = design
         self.list = QListWidget()
         self.list.setWordWrap(True)
+        self.list.setAlternatingRowColors(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for project in design.table("projects").itertuples():
-            text = f"{project.number}. {project.project}  ·  {workspace.study.info.about(project.cost)}"
+            text = f"{project.number}. {project.project}  ·  {workspace.study.info.priced(project.cost)}"
             item = QListWidgetItem(text, self.list)
             item.setData(NAME, project.project)
             item.setCheckState(
                 Qt.CheckState.Checked if project.project in design["selected"] else Qt.CheckState.Unchecked
             )
-        self.best = label(f"The best plan {self._outcome(design['cost'], design['benefit'])}.")
+        name = "The best plan" if design["proven_optimal"] else "The plan that was found"
+        self.best = label(f"{name} {self._outcome(design['cost'], design['benefit'])}.")
         self.yours = label("Tick or untick a project.", "heading")
         self.notice = label(role="warning")
         self.notice.hide()
@@ -65,7 +69,7 @@ class PlanTicks(QDialog):
 
     def _outcome(self, cost: float, benefit: float) -> str:
         info = self.workspace.study.info
-        return f"costs {info.about(cost)} and {'saves' if benefit >= 0 else 'loses'} {info.hours(abs(benefit))}"
+        return f"costs {info.priced(cost)} and {'saves' if benefit >= 0 else 'loses'} {info.hours(abs(benefit))}"
 
     def _show(self, tried: "TriedPlan") -> None:
         info = self.workspace.study.info
@@ -77,8 +81,10 @@ class PlanTicks(QDialog):
         excess = tried.cost - self.design["budget"]
         projects = self.workspace.study.projects
         missing = set(projects.loc[projects["must_build"], "project"]) - {*self.ticked, *tried.added}
+        is_better = round(change, 2) > 0 and excess <= 0 and not missing and not self.design["proven_optimal"]
         notices = [
-            *[f"It is {info.about(excess)} over the budget."] * (excess > 1e-9 * tried.cost),
+            *["Yours is the better plan. Appraise it, or run the search again with a longer time limit."] * is_better,
+            *[f"It is {info.priced(excess)} over the budget."] * (excess > 1e-9 * tried.cost),
             *[f"It includes {listed(tried.added)}, which others require."] * bool(tried.added),
             *[f"It leaves out {listed(sorted(missing))}, which must be built."] * bool(missing),
         ]

@@ -29,12 +29,13 @@ from wardrop.gui.widgets import (
 )
 from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.roads.maps import NETWORK_MAP
+from wardrop.reporting.exports.export import handouts
 from wardrop.reporting.maps.link_styles import STYLED, stored_view
 
 
 def needs_large_chart(result: Result) -> bool:
-    """A junction diagram cannot be read in the task panel, so it stands beside the map."""
-    return any(chart.kind == "junction" or not result.maps for chart in result.charts)
+    """Some charts cannot be read in the task panel, so they stand beside the map."""
+    return any(chart.kind == "junction" or chart.inches or not result.maps for chart in result.charts)
 
 
 class ResultsStep(Page):
@@ -60,8 +61,9 @@ class ResultsStep(Page):
         self._charts = panel(column(row(label("Chart", wrap=False), self.chart_choice), self.chart))
         self.report_button = button("Export report…", lambda: workspace.export_wanted.emit("report"), "primary")
         exports = row(self.report_button, button("Map or table…", lambda: workspace.export_wanted.emit("png")))
-        self.appraise_button = button("Appraise this plan…", self._appraise, tip=APPRAISE.purpose)
+        self.appraise_button = button("Appraise it…", self._appraise, tip=APPRAISE.purpose)
         self.tick_button = button("Try another plan…", self._tick, tip="Tick projects in and out, and see the effect.")
+        self.handout_button = button("", lambda: workspace.export_wanted.emit(f"handout {self._model_shown}"))
         self.run_buttons = RunButtons(workspace, lambda: self.result)
         self._views: list[MapView] = []
         parts = [
@@ -73,7 +75,7 @@ class ResultsStep(Page):
             self._frames,
             self._answer,
             exports,
-            row(self.appraise_button, self.tick_button),
+            row(self.appraise_button, self.tick_button, self.handout_button),
         ]
         self._layout = column(*parts, self._charts)
         self._content = panel(self._layout)
@@ -109,6 +111,8 @@ class ResultsStep(Page):
             return
         set_notice(self.notice, self.workspace.study.out_of_date_notice(result))
         self.tick_button.setVisible(can_tick(self.workspace, result))
+        self.handout_button.setVisible(result.model in handouts())
+        self.handout_button.setText(handouts().get(result.model, [""])[0] + "…")
         views = [*result.maps, *stored_view(self.workspace.study, result)]
         if result is self._shown and views == self._views:
             return

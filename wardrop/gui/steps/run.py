@@ -13,8 +13,9 @@ from wardrop.gui.forms.model_runner import ModelRunner
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.page import Page
 from wardrop.gui.steps.projects import ProjectsStep
-from wardrop.gui.widgets import Part, Slot, button, column, label, panel, row
+from wardrop.gui.widgets import Part, Slot, button, column, label, panel, row, set_notice
 from wardrop.gui.workspace import Workspace
+from wardrop.network.needs import PROJECTS
 
 
 class RunStep(Page):
@@ -31,9 +32,10 @@ class RunStep(Page):
         self._listed: object = None
         self._list = Slot()
         self._lack = Slot()
+        self.guide = label(role="hint")
         self._heading = label(role="heading")
         self.back_button = button("‹ All questions", self.show_questions, "link")
-        self._form = panel(column(self.back_button, self._heading, self._lack, self.runner))
+        self._form = panel(column(self.back_button, self._heading, self._lack, self.runner, self.guide))
         self._form.hide()
         self.setLayout(column(self._list, self._form, None))
         workspace.job_changed.connect(lambda: self.back_button.setEnabled(not self.runner.is_running))
@@ -87,6 +89,10 @@ class RunStep(Page):
     def _show_lack(self) -> None:
         unmet = self.runner.model.asked.unmet(self.workspace.study)
         self._lack.setVisible(bool(unmet))
+        study = self.workspace.study
+        is_budgeted = PROJECTS in self.runner.model.asked.needs and "budget" in self.runner.form.fields and not unmet
+        guide = f"Together, the candidate projects cost {study.info.priced(study.projects['cost'].sum())}."
+        set_notice(self.guide, guide * is_budgeted)
         if unmet:
             notice = label(f"The study still needs {listed(need.noun for need in unmet)}.", "warning")
             self._lack.fill(column(notice, self._supply_button(unmet, "")))

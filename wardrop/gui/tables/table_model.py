@@ -163,4 +163,11 @@ def fit_columns(view: QTableView, model: TableModel) -> None:
     rows = np.unique(np.linspace(0, model.rowCount() - 1, min(model.rowCount(), 20)).astype(int)).tolist()
     for number, column in enumerate(model.columns):
         texts = [column.heading + "   ", *(model.data(model.index(row, number)) for row in rows)]
-        view.setColumnWidth(number, min(max(map(metrics.horizontalAdvance, texts)) + 20, MAX_COLUMN_WIDTH))
+        widths = list(map(metrics.horizontalAdvance, texts))
+        # A connector's long id must not push the figures out of sight.
+        widest = (
+            max(widths[0], int(np.median(widths)))
+            if column.name in ("link_id", "from_node", "to_node")
+            else max(widths)
+        )
+        view.setColumnWidth(number, min(widest + 20, MAX_COLUMN_WIDTH))

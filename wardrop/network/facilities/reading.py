@@ -16,10 +16,10 @@ from wardrop.network.io.declared import declared_cells, declared_roles, refuse_c
 from wardrop.network.io.fields import Role, assign_fields, report_fields, simplify
 from wardrop.network.io.ids import match_labels
 from wardrop.network.io.job import ImportJob
-from wardrop.network.io.layers import network_crs, read_cells
+from wardrop.network.io.layers import read_cells
 from wardrop.network.io.matrices import from_square, is_square, with_distances
 from wardrop.network.io.money_headings import require_plain_money
-from wardrop.network.io.places import has_places, shapes_in_study, source_points
+from wardrop.network.io.places import has_places, shapes_in_study, with_system_of
 from wardrop.network.io.source import Source
 from wardrop.network.io.tables import read_table, sheet_names
 from wardrop.network.study import Study
@@ -166,10 +166,7 @@ def _shapes(source: Source, name: str, study: Study) -> tuple[Study, np.ndarray]
         else (source.text("x") + source.text("y") != "").to_numpy()
     )
     placed = source.take(is_placed)
-    if len(placed) and study.crs is None and not np.isfinite(study.bounds).all():
-        points = source_points(placed, name)
-        crs = network_crs(placed, [*points.min(axis=0), *points.max(axis=0)], needed=False)
-        study = study.with_crs(crs) if crs else study
+    study = with_system_of(placed, name, study)
     found = shapes_in_study(placed, name, study)
     if name == "districts":
         placed.refuse(shapely.get_dimensions(found) < 2, lambda _: "it is not an area. Choose a layer of polygons.")

@@ -11,7 +11,7 @@ from wardrop.core.wording import counted, quoted
 from wardrop.network.geometry import WGS84, Points, fits_degrees, project
 from wardrop.network.io.fields import Role, require_fields
 from wardrop.network.io.job import ImportJob
-from wardrop.network.io.layers import read_source
+from wardrop.network.io.layers import network_crs, read_source
 from wardrop.network.io.lines import has_shape
 from wardrop.network.io.source import Source
 from wardrop.network.study import Study
@@ -24,6 +24,15 @@ XY_ROLES = (
 
 def has_places(source: Source) -> bool:
     return source.geometry is not None or ("x" in source and "y" in source)
+
+
+def with_system_of(source: Source, file: str, study: Study) -> Study:
+    """A study that has no places yet takes this file's coordinate system."""
+    if not len(source) or study.crs is not None or np.isfinite(study.bounds).all():
+        return study
+    points = source_points(source, file)
+    crs = network_crs(source, [*points.min(axis=0), *points.max(axis=0)], needed=False)
+    return study.with_crs(crs) if crs else study
 
 
 def shapes_in_study(source: Source, file: str, study: Study) -> np.ndarray:

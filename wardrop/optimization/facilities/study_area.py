@@ -8,25 +8,20 @@ import pandas as pd
 import shapely
 from scipy.sparse import csr_array
 
-from wardrop.assignment.engine.equilibrium import StoppingRule
-from wardrop.assignment.engine.threads import thread_count
-from wardrop.assignment.engine.warm_up import load_kernels
-from wardrop.assignment.problem import AssignmentProblem
 from wardrop.assignment.truck_routes import TruckRoutes
+from wardrop.assignment.truck_traffic import truck_routes_in_traffic
 from wardrop.core.arrays import Floats
 from wardrop.core.errors import InputError
 from wardrop.core.progress import Monitor
 from wardrop.core.wording import counted, number, quoted
 from wardrop.network.facilities.defaults import with_defaults
 from wardrop.network.facilities.homes import true_plane
-from wardrop.network.segments.demand import chosen_period
 from wardrop.network.study import Study
 from wardrop.optimization.facilities.land import Land
 from wardrop.optimization.facilities.model import SitingSettings
 
 # In km/h, for a row of the distance table that has no time.
 TABLE_SPEED = 40
-CONGESTED_GAP = 1e-5
 
 
 class StudyArea:
@@ -127,18 +122,11 @@ class StudyArea:
 
     @cached_property
     def _roads(self) -> TruckRoutes:
-        problem = AssignmentProblem(self.study, self.settings, period=chosen_period(self.study, self.settings.period))
-        monitor = self.monitor
-        loads = None
-        if self.settings.routes == "congested":
-            load_kernels(monitor, problem.usual_algorithm)
-            monitor.step("Assigning the study's traffic")
-            stopping_rule = StoppingRule(
-                CONGESTED_GAP, threads=thread_count(self.settings.threads), keep_going=lambda _: not monitor.stopped
-            )
-            loads = problem.loads(problem.solve(stopping_rule))
-        monitor.step("Joining the sites to the roads")
-        return problem.truck_routes(self.places.to_crs(self.plane), loads)
+        settings = self.settings
+        places = self.places.to_crs(self.plane)
+        return truck_routes_in_traffic(
+            self.study, places, settings, settings.period, self.monitor, congested=settings.routes == "congested"
+        )
 
     def _by_road(self, pairs: pd.MultiIndex, reach_km: float | None) -> Floats:
         start, end = (self.places.index.get_indexer(pairs.get_level_values(level)) for level in (0, 1))

@@ -82,7 +82,18 @@ def plan_maps(portfolio: Portfolio, *more: Column, number_by: str | None = None)
     layer = PLAN_LAYER.model_copy(update={"tooltip": tooltip, "number_by": number_by})
     plan = PLAN_MAP.model_copy(update={"layers": [layer]})
     flows = flow_results.flow_map("Traffic with the plan", periods=portfolio.traffic.periods)
-    return [plan, flows.model_copy(update={"before": [BEFORE_LAYER]}), CHANGE_MAP]
+    numbers = [
+        layer.model_copy(
+            update={
+                "title": "Project numbers",
+                "labels_only": True,
+                "without": {"status": REJECTED},
+                "identity": [],
+                "tooltip": [],
+            }
+        )
+    ] * bool(number_by)
+    return [plan, flows.model_copy(update={"layers": [*flows.layers, *numbers], "before": [BEFORE_LAYER]}), CHANGE_MAP]
 
 
 def project_shapes(portfolio: Portfolio) -> gpd.GeoDataFrame:

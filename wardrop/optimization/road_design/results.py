@@ -42,7 +42,7 @@ def certainty_words(state: SearchState) -> str:
         return "Proven best"
     if state.is_finished or not np.isfinite(state.gap):
         return "Best found"
-    return "No better exchange" if state.no_better_exchange else f"Gap {percent(state.gap)}"
+    return "No better exchange" if state.no_better_exchange else "Not proven"
 
 
 def certainty_values(base: Evaluation, state: SearchState) -> dict[str, Any]:
@@ -134,8 +134,8 @@ def _ending_warnings(final: SearchState) -> list[str]:
     if final.is_finished or final.ended_by == "settled":
         return []
     why = "You stopped the search" if final.ended_by == "stop" else "The time limit ended the search"
-    gap = f", with a gap of {percent(final.gap)} between the best plan found and the bound"
-    return [f"{why}{gap if np.isfinite(final.gap) else ''}."]
+    gap = f", with a gap of {percent(final.gap)} of total travel time between the best plan found and the bound"
+    return [f"{why}{gap if np.isfinite(final.gap) else ''}. A longer search may find a better plan."]
 
 
 def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]) -> list[str]:
@@ -177,7 +177,7 @@ def _certainty(info: StudyInfo, outcome: DesignOutcome) -> str:
     if np.isfinite(final.tolerance):
         share = percent(final.saving_gap(outcome.base))
         text = f"{text[:-1]}: another could save at most {info.hours(final.tolerance)} more, which leaves {share} of "
-        text += "the possible saving open."
+        text += "the possible saving open. That limit is cautious, and often far above what any plan saves."
     solved, screened = outcome.exchanges
     checked = (
         f"Adding, dropping or swapping one project gives no better plan: {solved:,} such changes were solved, and "

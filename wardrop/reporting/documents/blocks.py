@@ -1,5 +1,6 @@
 """The blocks that a report is made of. The PDF, the Word file and the HTML file each lay out every kind."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -8,6 +9,7 @@ import pandas as pd
 
 from wardrop.core.progress import Monitor
 from wardrop.core.result import Figure, Result, Table
+from wardrop.core.version import VERSION
 from wardrop.core.views import Chart, MapView
 from wardrop.network.study import Study
 from wardrop.reporting.cells import aligned, cell_text
@@ -15,6 +17,7 @@ from wardrop.reporting.documents.charts import chart_figure
 from wardrop.reporting.figures import figure_bytes
 from wardrop.reporting.maps.printed_map import map_figure
 from wardrop.reporting.maps.scene import Cartographer
+from wardrop.reporting.palette import ACCENT, INK, MUTED, RULE
 
 MAP_INCHES = (6.93, 4.3)
 # In letters. Wider headings would squeeze the column of names.
@@ -22,12 +25,24 @@ MAX_HEADINGS_WIDTH = 85
 
 
 class Blocks:
-    def __init__(self, study: Study, monitor: Monitor) -> None:
+    def __init__(self, study: Study, monitor: Monitor, subject: str = "Transport planning report") -> None:
+        self.subject = subject
         self.study = study
         self.monitor = monitor
         self.blocks: list[dict[str, Any]] = []
         self.pictures: dict[str, bytes] = {}
         self.cartographer = Cartographer()
+
+    def content(self) -> dict[str, Any]:
+        info = self.study.info
+        today = datetime.date.today()
+        return {
+            "title": info.name,
+            "subtitle": f"{self.subject}, {today.day} {today:%B %Y}",
+            "footer": " · ".join(filter(None, [info.name, info.credit, f"Made with Wardrop {VERSION}"])),
+            "colors": [INK, MUTED, RULE, ACCENT],
+            "blocks": self.blocks,
+        }
 
     def add(self, kind: str, **content: Any) -> None:
         self.blocks.append({"kind": kind, **content})

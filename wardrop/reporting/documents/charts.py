@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from wardrop.core.progress import Monitor
+from wardrop.core.references import resolved
+from wardrop.core.registry import MODELS
 from wardrop.core.views import Chart
 from wardrop.core.wording import number
 from wardrop.reporting.documents.junction_diagram import draw_junction
@@ -33,7 +35,7 @@ def chart_figure(chart: Chart, data: pd.DataFrame, width: float = 6.9) -> Figure
         height = 0.8 + 0.19 * min(len(data), MAX_TIMELINE_ROWS)
     if chart.kind == "junction":
         height = JUNCTION_HEIGHT
-    figure = Figure((width, max(height, 1.8)), layout="constrained")
+    figure = Figure((width, chart.inches or max(height, 1.8)), layout="constrained")
     draw_chart(figure, chart, data)
     return figure
 
@@ -44,7 +46,7 @@ def chart_pixels(
     """RGBA rows, with the frame's point ringed, and where the first series' points are from the top left."""
     canvas = FigureCanvasAgg(Figure(tuple(inches), dpi, layout="constrained"))
     axes = draw_chart(canvas.figure, chart, data)
-    has_points = chart.kind not in ("bars", "gantt", "timeline", "junction")
+    has_points = chart.kind in ("line", "steps", "scatter")
     points = data[[chart.x.name, chart.series[0].name]].to_numpy(float) if has_points else np.empty((0, 2))
     if chart.frame_by and has_points:
         _ring(axes, points[data[chart.frame_by] == frame])
@@ -64,7 +66,12 @@ def draw_chart(figure: Figure, chart: Chart, data: pd.DataFrame) -> Axes:
         figure.clear()
         axes = figure.add_subplot()
         kinds = {"bars": _bars, "gantt": _gantt, "timeline": _timeline, "junction": draw_junction}
-        kinds.get(chart.kind, _points)(axes, chart, data)
+        for column, values in chart.only.items():
+            data = data[data[column].isin(values)]
+        if own := next((one.chart_kinds[chart.kind] for one in MODELS.values() if chart.kind in one.chart_kinds), None):
+            resolved(own)(axes, chart, data, COLORS)
+        else:
+            kinds.get(chart.kind, _points)(axes, chart, data)
         if len(chart.series) > 1:
             figure.legend(loc="outside upper left", ncols=min(len(chart.series), 2 if figure.get_figwidth() < 5 else 4))
     return axes

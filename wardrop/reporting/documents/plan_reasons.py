@@ -65,7 +65,7 @@ class PlanReasons:
         ]
 
     def _runner_up(self) -> list[str]:
-        if len(self.design["plans"]) < 2:
+        if len(self.design["plans"]) < 2 or not self.design["plans"][1]["selected"]:
             return []
         best, second = self.design["plans"][:2]
         ours, theirs = set(best["selected"]), set(second["selected"])

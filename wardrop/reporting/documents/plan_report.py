@@ -28,6 +28,11 @@ SHEET_FACTS = ("kind", "length", "cost", "worth", "flow_before", "flow", "note")
 MAX_SHEETS = 60
 # A close-up shows at least this share of the whole map's width.
 MIN_CLOSE_UP = 0.04
+MAX_LIKELY_RATIO = 20
+DOUBTFUL = (
+    "A benefit/cost ratio this high should not be relied on. The usual causes are costs that are too low, and modelled "
+    "jams that come from a wrong number of lanes or trips."
+)
 
 
 class PlanSection:
@@ -94,7 +99,12 @@ class PlanSection:
         blocks.add("paragraph", text=self._recommendation(), sticky=True)
         count, cost, *gains, certainty = design.figures
         ratio = appraisal["benefit_cost_ratio"] if appraisal else None
-        worth = count if ratio is None else Figure(label="Benefit/cost ratio", value=ratio, digits=2)
+        basis = "on estimated costs" * bool(self._guessed_costs())
+        worth = (
+            count
+            if ratio is None
+            else Figure(label="Benefit/cost ratio", value=ratio, unit=basis, digits=2 * (ratio < 10))
+        )
         blocks.figures([cost, gains[0], worth, certainty])
         caption = "The numbers are those of the tables on the next page."
         blocks.map(design.maps[0].model_copy(update={"caption": caption}), design, FIRST_MAP_INCHES)
@@ -102,6 +112,7 @@ class PlanSection:
             *design.summary[1 + bool(design["selected"]) :],
             self._fit_statement,
             self._guessed_costs(),
+            DOUBTFUL * ((ratio or 0) > MAX_LIKELY_RATIO),
             self._no_appraisal,
         ]
         blocks.add("heading", level=2, text="How sure is this?")

@@ -1,6 +1,5 @@
 """What a report says, and in which order."""
 
-import datetime
 import shlex
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -12,14 +11,12 @@ from wardrop.core.progress import Monitor
 from wardrop.core.references import resolved
 from wardrop.core.registry import DATASETS, MODELS
 from wardrop.core.result import Result
-from wardrop.core.version import VERSION
 from wardrop.core.wording import counted, number, sizes, without_flags
 from wardrop.network.study import Study
 from wardrop.reporting.documents.blocks import Blocks
 from wardrop.reporting.documents.run_settings import reported_settings, settings_rows
 from wardrop.reporting.maps.link_styles import stored_view
 from wardrop.reporting.maps.study_maps import dataset_maps, opening_map
-from wardrop.reporting.palette import ACCENT, INK, MUTED, RULE
 
 
 class Report(Blocks):
@@ -43,17 +40,6 @@ class Report(Blocks):
             self.add("page")
         runs = [*results, *(run for section in own.values() for run in section.relies_on)]
         self._annex(list({id(run): run for run in runs}.values()))
-
-    def content(self) -> dict[str, Any]:
-        info = self.study.info
-        today = datetime.date.today()
-        return {
-            "title": info.name,
-            "subtitle": f"Transport planning report, {today.day} {today:%B %Y}",
-            "footer": " · ".join(filter(None, [info.name, info.credit, f"Made with Wardrop {VERSION}"])),
-            "colors": [INK, MUTED, RULE, ACCENT],
-            "blocks": self.blocks,
-        }
 
     def _own_section(self, result: Result, statement: str) -> Any:
         """None if the model has none, or if that cannot show a run of an earlier release."""
@@ -84,7 +70,8 @@ class Report(Blocks):
             if table.report_rows and len(table.data):
                 self.result_table(table)
         for view in (*result.maps[1:], *stored_view(self.study, result)):
-            self.map(view, result)
+            if view.in_report:
+                self.map(view, result)
 
     def _annex(self, results: Sequence[Result]) -> None:
         study = self.study

@@ -9,11 +9,11 @@ import jinja2
 import typst
 
 from wardrop.reporting.assets import asset_text
-from wardrop.reporting.documents.report import Report
+from wardrop.reporting.documents.blocks import Blocks
 from wardrop.reporting.figures import font_families, own_font_folder
 
 
-def report_pdf(report: Report, paper: str) -> bytes:
+def report_pdf(report: Blocks, paper: str) -> bytes:
     content = report.content() | {"fonts": font_families(), "paper": "us-letter" if paper == "Letter" else "a4"}
     files = {"main.typ": asset_text("report.typ").encode(), "report.json": json.dumps(content).encode()}
     with tempfile.TemporaryDirectory() as folder:
@@ -22,7 +22,7 @@ def report_pdf(report: Report, paper: str) -> bytes:
         return bytes(typst.compile(str(Path(folder) / "main.typ"), font_paths=[own_font_folder()]))
 
 
-def report_html(report: Report, web_map: str) -> str:
+def report_html(report: Blocks, web_map: str) -> str:
     pictures = {
         name: f"data:image/png;base64,{base64.b64encode(data).decode()}" for name, data in report.pictures.items()
     }

@@ -10,7 +10,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Length, Mm, Pt, RGBColor
 
-from wardrop.reporting.documents.report import Report
+from wardrop.reporting.documents.blocks import Blocks
 from wardrop.reporting.palette import ACCENT, INK, MUTED, RULE
 
 PAPERS = {"A4": (Mm(210), Mm(297)), "Letter": (Mm(215.9), Mm(279.4))}
@@ -37,7 +37,7 @@ LINE_LETTERS = 110
 UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def report_docx(report: Report, paper: str) -> bytes:
+def report_docx(report: Blocks, paper: str) -> bytes:
     content = _writable(report.content())
     writer = WordWriter(report.pictures, PAPERS.get(paper, PAPERS["A4"]))
     writer.begin(content["title"], content["subtitle"], content["footer"])

@@ -21,6 +21,7 @@ from wardrop.network.study import INPUTS, STYLES, Study
 from wardrop.reporting.exports.data_files import write_workbook
 from wardrop.reporting.exports.exchange_files import write_gmns
 from wardrop.reporting.exports.gmns_junctions import gmns_losses
+from wardrop.reporting.exports.gpx import write_gpx
 from wardrop.reporting.exports.table_export import export_runs, export_tables
 from wardrop.reporting.maps.link_styles import STYLED, LinkStyle, stored_view, styled_view
 from wardrop.reporting.maps.scene import Cartographer, Scene
@@ -28,13 +29,17 @@ from wardrop.reporting.maps.study_maps import PROJECTS_ON_TRAFFIC, study_maps
 
 PICTURES = (".png", ".svg")
 TABLES = (".csv", ".xlsx", ".geojson", ".gpkg", ".shp", ".omx")
-ENDINGS = (".pdf", ".docx", ".html", *PICTURES, *TABLES, ".gmns")
+ENDINGS = (".pdf", ".docx", ".html", *PICTURES, *TABLES, ".gmns", ".gpx")
 PAPER_NAMES = ("A5", "A4", "A3", "A2", "A1", "Letter", "Tabloid")
 
 
 def workbooks() -> dict[str, Reference]:
     """The models whose inputs can leave as a workbook to edit."""
     return {model: make for dataset in DATASETS.values() for model, make in dataset.workbooks.items()}
+
+
+def handouts() -> dict[str, tuple[str, Reference]]:
+    return {name: model.handout for name, model in MODELS.items() if model.handout}
 
 
 class ExportOptions(LinkStyle):
@@ -55,6 +60,9 @@ class ExportOptions(LinkStyle):
         choices={name: name for name in workbooks()},
     )
     report: bool = setting(False, "Report", "With an .html file, write the report instead of the map alone.")
+    handout: bool = setting(
+        False, "Handout", "With a .pdf or .docx file, write the run's handout, such as the drivers' sheets."
+    )
     paper: Literal["A5", "A4", "A3", "A2", "A1", "Letter", "Tabloid"] = setting(
         "A4",
         "Paper",
@@ -95,6 +103,10 @@ def export_study(study: Study, path: Path, options: ExportOptions, monitor: Moni
         styled_view(study, latest, style)
         study = study.with_settings(STYLES, {latest.key if latest else INPUTS: style.model_dump()})
         results = sorted(results, key=lambda result: result is not latest)
+    if options.handout:
+        return _write_handout(study, results, path, options, monitor)
+    if ending == ".gpx":
+        return write_gpx(study, *_gpx_view(study, latest, results, options), options.frame, path)
     if ending in TABLES:
         if len(results) > 1 and options.run:
             return export_runs(study, results, path, options.table)
@@ -144,6 +156,36 @@ def _write_model_workbook(study: Study, model: str, path: Path) -> list[Path]:
         raise InputError(f"{path}: a model's tables (--model) go in a workbook. End its name with .xlsx.")
     tables, notes = resolved(workbooks()[model])(study)
     return write_workbook(tables, path, notes)
+
+
+def _write_handout(
+    study: Study, results: list[Result], path: Path, options: ExportOptions, monitor: Monitor
+) -> list[Path]:
+    from wardrop.reporting.documents.blocks import Blocks
+    from wardrop.reporting.documents.report_files import report_pdf
+    from wardrop.reporting.documents.word_file import report_docx
+
+    writer = {".pdf": report_pdf, ".docx": report_docx}.get(path.suffix.lower())
+    if writer is None:
+        raise InputError(f"{path}: a handout (--handout) is a document. End its name with .pdf or .docx.")
+    result = next((result for result in results if result.model in handouts()), None)
+    if result is None:
+        raise InputError(f"No such run has a handout (--handout). Run {listed(handouts())} first.")
+    title, write = handouts()[result.model]
+    blocks = Blocks(study, monitor, title)
+    resolved(write)(blocks, result, options.frame)
+    with atomic_write(path) as temporary:
+        temporary.write_bytes(writer(blocks, options.paper))
+    return [path]
+
+
+def _gpx_view(
+    study: Study, latest: Result | None, results: list[Result], options: ExportOptions
+) -> tuple[MapView, Result | None]:
+    """A frame alone names its map."""
+    framed = [view.name for view in (latest.maps if latest else ()) if options.frame in view.frames]
+    options = options.model_copy(update={"map": options.map or next(iter(framed), None)})
+    return _views(study, [latest] if latest else results, options)[0]
 
 
 def _views(study: Study, results: Sequence[Result], options: ExportOptions) -> list[tuple[MapView, Result | None]]:

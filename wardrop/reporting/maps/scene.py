@@ -129,6 +129,7 @@ class Drawing:
             for index, entry in enumerate(layer.classes)
             if is_scale or (self.kind == index).any()
         ]
+        entries = entries[:1] if layer.one_legend_entry else entries
         if MARKS in self.table.data and (marked := self.kind[self.shapes.dots.row]).max(initial=-1) >= 0:
             entries.append(LegendEntry("At a junction", "dot", _as_mark(self.pen(layer.classes[marked.max()], 0))))
         groups = [(layer.title, entries)]
@@ -171,7 +172,11 @@ class Drawing:
         classes = self.layer.classes
         rows = sorted(np.flatnonzero(self.kind >= 0).tolist(), key=lambda row: not classes[self.kind[row]].labelled)
         names = {row: self._label(row) for row in rows if classes[self.kind[row]].labelled}
-        if len(names) > MAX_NAMED or max(map(len, names.values()), default=0) > MAX_NAME_LENGTH:
+        if (
+            self.layer.labels_only
+            or len(names) > MAX_NAMED
+            or max(map(len, names.values()), default=0) > MAX_NAME_LENGTH
+        ):
             names = {}
         numbers = self.table.data[self.layer.number_by]
         anchors = {row: self.shapes.anchor(row) for row in rows[:MAX_BADGES]}

@@ -1,0 +1,1 @@
+"""Stops, trucks, depots, tips and chargers."""

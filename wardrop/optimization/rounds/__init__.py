@@ -1,0 +1,1 @@
+"""Collection rounds: which truck goes where, when it tips and where it charges."""
