@@ -10,7 +10,7 @@ import wardrop
 # The best known distance, the seconds allowed, and the seeds.
 CASES = {
     "cvrp/X-n101-k25.vrp": (27_591, 29, (1, 2, 3)),
-    "evrptw/c101_21.txt": (1043.38, 115, (1,)),
+    "evrptw/c101_21.txt": (1043.38, 30, (1,)),
     "pvrpif/Milano_020_4_0.geojson": (562, 60, (1, 2, 3)),
 }
 

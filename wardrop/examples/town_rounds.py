@@ -40,4 +40,4 @@ def add_rounds(study: Study) -> Study:
     shapes = shapely.points(at(places.pop("bearing").to_numpy(), places.pop("metres").to_numpy()))
     study = study.with_table("stops", gpd.GeoDataFrame(stops, geometry=points)).with_table("fleet", pd.DataFrame(FLEET))
     study = study.with_table("depots", gpd.GeoDataFrame(places.assign(place=list(PLACES)), geometry=shapes))
-    return study.with_settings("rounds", {"iterations": 1500})
+    return study.with_settings("rounds", {"iterations": 300})

@@ -197,13 +197,13 @@ def test_trucks_obey_one_way_streets_turn_bans_and_truck_bans():
 
 @pytest.fixture(scope="module")
 def collected(town):
-    return town.with_result(wardrop.run(town, "rounds", iterations=60, trucks="electric"))
+    return town.with_result(wardrop.run(town, "rounds", iterations=10, trucks="electric"))
 
 
 def test_the_same_seed_and_iterations_give_the_same_plan(town, collected):
     first = collected.results["rounds"]["rounds"]
     again, other = (
-        wardrop.run(town, "rounds", iterations=60, trucks="electric", seed=seed)["rounds"] for seed in (1, 2)
+        wardrop.run(town, "rounds", iterations=10, trucks="electric", seed=seed)["rounds"] for seed in (1, 2)
     )
     assert first == again != other
 

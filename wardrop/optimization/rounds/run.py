@@ -1,6 +1,9 @@
 """Plans the rounds, and for comparison those of only diesel and only electric trucks."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from wardrop.core.errors import InputError, Stopped, WardropError
 from wardrop.core.progress import Deadline, Monitor
@@ -14,7 +17,7 @@ from wardrop.optimization.rounds.legs import Legs
 from wardrop.optimization.rounds.model import RoundSettings
 from wardrop.optimization.rounds.plan import Plan
 from wardrop.optimization.rounds.results import rounds_result
-from wardrop.optimization.rounds.search import Search, usual_iterations
+from wardrop.optimization.rounds.search import Search, start_count, usual_iterations
 
 
 def run_rounds(study: Study, settings: RoundSettings, monitor: Monitor) -> Result:
@@ -64,18 +67,38 @@ class Planner:
             compared[kind] = min(other, plan.within(other.case) or other, key=lambda one: one.rank)
         return plan, compared
 
-    def _search(self, case: Case, title: str, place: int, searches: int) -> Plan:
-        def tell(share: float, best: float) -> None:
-            point = {} if place else {"seconds": self.clock.elapsed, "best": best}
-            self.monitor.report(title, (place + share) / searches, **point)
-
+    def _search(self, case: Case, title: str, place: int, fleets: int) -> Plan:
         settings = case.settings
-        search = Search(case, self.monitor, tell)
-        search.improve(settings.iterations or usual_iterations(case), settings.time_limit / searches)
-        tours = [(day, *tour) for day in range(case.days) for tour in search.tours(day)]
-        rounds = [Round(truck, day, tuple(places), charges(case, truck, places)) for day, truck, places in tours]
-        if faults := plan_faults(case, rounds, search.unserved()):
-            raise WardropError(
-                f"The plan failed its check, which is a fault in Wardrop. Try another seed (--seed). {faults[0]}"
-            )
-        return Plan(case, rounds, search.unserved(), search.was_cut_short)
+        iterations = settings.iterations or usual_iterations(case)
+        starts = start_count(case, iterations)
+        searches: list[Search] = []
+        least = math.inf
+
+        def tell(share: float, best: float) -> None:
+            nonlocal least
+            least = min(least, best)
+            point = {} if place else {"seconds": self.clock.elapsed, "best": least}
+            self.monitor.report(title, (place + (len(searches) + share) / starts) / fleets, **point)
+
+        for seed in np.random.default_rng(settings.seed).integers(2**31, size=starts).tolist():
+            try:
+                search = Search(case, seed, self.monitor, tell)
+            except Stopped:
+                if not searches:
+                    raise
+                break
+            search.improve(iterations // starts, settings.time_limit / fleets / starts)
+            searches.append(search)
+        was_cut_short = len(searches) < starts or any(one.was_cut_short for one in searches)
+        return _checked_plan(min(searches, key=lambda one: one.cost), was_cut_short=was_cut_short)
+
+
+def _checked_plan(search: Search, *, was_cut_short: bool) -> Plan:
+    case = search.case
+    tours = [(day, *tour) for day in range(case.days) for tour in search.tours(day)]
+    rounds = [Round(truck, day, tuple(places), charges(case, truck, places)) for day, truck, places in tours]
+    if faults := plan_faults(case, rounds, search.unserved()):
+        raise WardropError(
+            f"The plan failed its check, which is a fault in Wardrop. Try another seed (--seed). {faults[0]}"
+        )
+    return Plan(case, rounds, search.unserved(), was_cut_short)

@@ -43,12 +43,21 @@ NEIGHBOURS = 100
 # One of PyVRP's iterations takes about as long as so many of ruin and recreate.
 REBUILDS_PER_ITERATION = 10
 LARGE = 200
+COOLING = 0.03
+# Up to so many stops, so many searches from different first plans do better than one long one.
+STARTS = {40: 5, 120: 2}
+MIN_ITERATIONS = 100
 REPORT_SECONDS = 0.3
 
 
 def usual_iterations(case: Case) -> int:
     visits = int(case.places["visits"][: case.stop_count].sum())
     return max(200, 8 * visits**2)
+
+
+def start_count(case: Case, iterations: int) -> int:
+    usual = next((starts for most, starts in STARTS.items() if case.stop_count <= most), 1)
+    return max(min(usual, iterations // MIN_ITERATIONS), 1)
 
 
 def ground_of(case: Case) -> Ground:
@@ -87,9 +96,10 @@ def _longest(matrix: np.ndarray) -> float:
 class Search:
     """Making it gives a first plan. `reasons` says, for each stop that no truck can serve even alone, why."""
 
-    def __init__(self, case: Case, monitor: Monitor, tell: Callable[[float, float], None]) -> None:
+    def __init__(self, case: Case, seed: int, monitor: Monitor, tell: Callable[[float, float], None]) -> None:
         """`tell` hears how far the search is, and the best cost or distance."""
         self.case = case
+        self.seed = seed
         self.monitor = monitor
         self.ground = ground_of(case)
         self.was_cut_short = False
@@ -230,7 +240,7 @@ class Search:
         span = np.minimum(trucks[:, END] - trucks[:, START], 1e5)
         dearest = (trucks[:, FIXED] + 10 * _longest(self.ground.km) * trucks[:, -3] + span * trucks[:, -2]).max()
         types = np.repeat(np.arange(most.size), most)
-        seed = np.random.SeedSequence(case.settings.seed).generate_state(1, np.uint64)
+        seed = np.random.SeedSequence(self.seed).generate_state(1, np.uint64)
         slots = np.tile(types, case.days), np.repeat(np.arange(case.days), types.size)
         return Rules(
             *slots, case.days, patterns, neighbours, most, 10 * case.days * float(dearest) + 1, np.zeros(count), seed
@@ -247,7 +257,7 @@ class Search:
         return iterations * REBUILDS_PER_ITERATION // batch, batch
 
     def _anneal(self, iterations: int, heat: float) -> None:
-        """The heat is a share of a mean leg's cost, and falls to a hundredth of that."""
+        """The heat is a share of a mean leg's cost, and falls steadily."""
         copy_week(self.best, self._now)
         leg = self.best.cost.sum() / (self.best.size.sum() + np.count_nonzero(self.best.size))
         steps, batch = self._rebuilds(iterations)
@@ -260,7 +270,7 @@ class Search:
                 self.best,
                 self._labels,
                 batch,
-                heat * leg * 0.01**progress,
+                heat * leg * COOLING**progress,
             )
 
     def _shed_trucks(self, iterations: int) -> None:
@@ -305,7 +315,7 @@ class Search:
             available = np.minimum(in_use + 2 * (days == 1), self.rules.most)
             steps = self._steps(max(iterations // days, 1), 1 / days)
             solver = DaySolver(self.ground, stops, available, days)
-            self._try(day, solver.improve(tours, self.case.settings.seed, steps))
+            self._try(day, solver.improve(tours, self.seed, steps))
 
     def _try(self, day: int, tours: list[Tour]) -> None:
         """Tips and chargers are placed afresh. Stops that no longer fit go elsewhere."""
