@@ -33,10 +33,11 @@ def _own_datasets() -> list[Dataset]:
     from wardrop.network.tolls.dataset import TOLLS
     from wardrop.network.transit.dataset import TRANSIT
     from wardrop.network.zones.dataset import ZONES
+    from wardrop.optimization.priority.dataset import SIGNAL_TIMINGS
 
     return [
         *(ROADS, SEGMENTS, ZONES, PURPOSES, JUNCTIONS, PROJECTS, COUNTS),
-        *(TRANSIT, FACILITIES, ROUNDS, EVACUATION, TOLLS, REFERENCE),
+        *(TRANSIT, SIGNAL_TIMINGS, FACILITIES, ROUNDS, EVACUATION, TOLLS, REFERENCE),
     ]
 
 
@@ -47,6 +48,7 @@ def _own_models() -> list[Model]:
     from wardrop.analysis.comparison.model import COMPARE
     from wardrop.analysis.explore.model import DESIRE_LINES, SELECT_LINK, TRAVEL_TIMES
     from wardrop.analysis.junction.model import JUNCTION
+    from wardrop.analysis.taxi_stand.model import TAXI_STAND
     from wardrop.analysis.validation.model import VALIDATE
     from wardrop.assignment.demand.model import DEMAND
     from wardrop.assignment.road.model import ASSIGN
@@ -55,13 +57,15 @@ def _own_models() -> list[Model]:
     from wardrop.optimization.concession.model import CONCESSION
     from wardrop.optimization.evacuation.model import EVACUATE
     from wardrop.optimization.facilities.model import BIOGAS, RECOVERY, SITES, WASTE
+    from wardrop.optimization.priority.model import PRIORITY
     from wardrop.optimization.road_design.model import DESIGN, SUGGEST, SWEEP
     from wardrop.optimization.road_design.pareto.model import PARETO
     from wardrop.optimization.road_design.programme.model import PROGRAMME
     from wardrop.optimization.rounds.model import ROUNDS
 
     return [
-        *(DEMAND, ASSIGN, VALIDATE, CALIBRATE, SUGGEST, DESIGN, SWEEP, PROGRAMME, PARETO, APPRAISE, TRANSIT, BRT),
+        *(DEMAND, ASSIGN, VALIDATE, CALIBRATE, SUGGEST, DESIGN, SWEEP, PROGRAMME, PARETO, APPRAISE),
+        *(TRANSIT, BRT, PRIORITY, TAXI_STAND),
         *(SITES, WASTE, ROUNDS, BIOGAS, RECOVERY, EVACUATE, CONCESSION),
         *(SELECT_LINK, JUNCTION, TRAVEL_TIMES, DESIRE_LINES, COMPARE),
     ]

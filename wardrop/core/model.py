@@ -19,6 +19,7 @@ class Model:
     A report leads with the models that `decide` something. `prefill` gives settings that follow from earlier results.
     A `report_section` lays the result out in place of the usual section. The `question` is how the window offers it.
     `chart_kinds` are charts that the model draws itself, each with a function (axes, chart, data, colours).
+    `follow_ups` are buttons beside its result. Each names an option of `wardrop edit` that takes the run's name.
     A `handout` is a document besides the report: its title, and a function (blocks, result, frame) that writes it.
     """
 
@@ -38,6 +39,7 @@ class Model:
     report_section: Reference | None = None
     question: Question | None = None
     chart_kinds: Mapping[str, Reference] = field(default_factory=dict, hash=False)
+    follow_ups: Mapping[str, str] = field(default_factory=dict, hash=False)
     handout: tuple[str, Reference] | None = None
 
     @property

@@ -95,7 +95,7 @@ def setting(
 ) -> Any:
     """Declare a setting. `blank` says what leaving it empty means; `limits` are pydantic's ge, gt and le.
 
-    `names_in` is a table of the study whose candidates are the choices, or "runs".
+    `names_in` is a table of the study whose candidates are the choices, a "table.column", or "runs".
     An import option that `acts_on` others is refused if none of them is given, unless the network's format obeys it.
     A renamed setting keeps its `old_name` as a flag and an argument, and is stored under it.
     """

@@ -22,6 +22,10 @@ EXAMPLES = {
         "wardrop.examples.nguyen_dupuis:build_nguyen_dupuis",
         "Nguyen-Dupuis: 25 road projects under uncertain demand (Bian, 2015)",
     ),
+    "priority": (
+        "wardrop.examples.ningbo_tram:build_ningbo_tram",
+        "Ningbo: a tram through seven signals (Zhou, Bai, Li, Zhou and Li, 2019)",
+    ),
     "evacuation": (
         "wardrop.examples.nine_nodes:build_nine_nodes",
         "Nine nodes: four evacuations with lane reversal (Zhang, Zhong and Luo, 2019)",
@@ -41,7 +45,7 @@ def example_study(name: str = "town") -> Study:
     """Build one of the example studies.
 
     Args:
-        name: town, nguyen-dupuis, evacuation, concession or recovery. The town is invented, and suits most models.
+        name: town, nguyen-dupuis, priority, evacuation, concession or recovery. The invented town suits most models.
 
     Returns:
         The study, with no runs. Nothing is saved.

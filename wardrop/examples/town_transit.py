@@ -14,6 +14,7 @@ CRESCENT_RADIUS = 2600
 BUS_SPACING = 500
 BRT_SPACING = 750
 SQUARE = [(0.0, 0.0)]
+TAXI_STAND = {"parties": 40.0, "taxis": 36.0, "called_taxis": 48.0}
 
 
 def _inward(street: str, end: float = VILLAGE_RADIUS + 300) -> list[tuple[float, float]]:
@@ -62,6 +63,7 @@ def add_transit(study: Study) -> Study:
     # The Mill Line shares the bridge, and shows what taking a lane there does to cars.
     study = edit_line(study, "Bridge Line", takes_lane=False)
     study = edit_line(study, "Cross-town Line", excludes="Station Line")
+    study = study.with_settings("priority", {"line": "Cross-town Line"}).with_settings("taxi-stand", TAXI_STAND)
     return study.with_settings(SHARED, {"transit_share": 0.12, "growth": 0.015}).with_settings(
         "brt", {"budget": [28.0], "planning_years": 4, "evaluation_years": 6}
     )

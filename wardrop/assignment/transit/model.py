@@ -3,6 +3,7 @@
 from typing import Literal
 
 from wardrop.assignment.settings import ROAD_TABLES, GrowthSettings, YearSettings, period_setting
+from wardrop.assignment.transit.crowding.settings import CHART_KINDS, CrowdingSettings
 from wardrop.core.columns import Column
 from wardrop.core.model import Model
 from wardrop.core.question import Question
@@ -160,7 +161,7 @@ class TravelSettings(GrowthSettings):
     )
 
 
-class TransitSettings(TravelSettings, YearSettings):
+class TransitSettings(CrowdingSettings, TravelSettings, YearSettings):
     line: tuple[str, ...] = setting(
         (), "Candidate lines to open", "They run beside today's service.", blank="none", names_in="lines", scope="once"
     )
@@ -186,4 +187,5 @@ TRANSIT = Model(
     solver="wardrop.assignment.transit.run:run_transit",
     live_chart=SETTLING,
     decides=False,
+    chart_kinds=CHART_KINDS,
 )

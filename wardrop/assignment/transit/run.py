@@ -8,6 +8,7 @@ import pandas as pd
 from wardrop.assignment.engine.threads import thread_count
 from wardrop.assignment.road import flow_results
 from wardrop.assignment.transit import notes
+from wardrop.assignment.transit.crowding.results import with_crowding
 from wardrop.assignment.transit.equilibrium import Scenario, Travel, base_travel, pivoted, share_to_fit, solve_travel
 from wardrop.assignment.transit.model import SETTLING, TransitSettings
 from wardrop.assignment.transit.problem import MultimodalProblem, multimodal_problem
@@ -86,7 +87,7 @@ def run_transit(study: Study, settings: TransitSettings, monitor: Monitor) -> Re
     parts = {"riding": totals.ride_time, "waiting": totals.wait_time, "walking": totals.walk_time}
     means = {name: minutes / totals.riders if totals.riders else 0.0 for name, minutes in parts.items()}
     boardings = float(lines.data["boardings"].sum())
-    return Result(
+    result = Result(
         title="Transit assignment" + settings.when,
         summary=[
             notes.trip_account(problem, travel, totals),
@@ -132,6 +133,7 @@ def run_transit(study: Study, settings: TransitSettings, monitor: Monitor) -> Re
         warnings=warnings,
         assumptions=notes.travel_assumptions(study, service, problem, travel.penalty, built),
     )
+    return with_crowding(result, service.lines, service.segments["km"][is_open[service.segments["line"]]], settings)
 
 
 def _solve(problem: MultimodalProblem, scenario: Scenario, monitor: Monitor) -> Travel:

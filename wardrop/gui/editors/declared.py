@@ -6,6 +6,7 @@ from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.page import Page, Question
 from wardrop.gui.widgets import button, column, combo, label, row
 from wardrop.gui.workspace import TableKey, Workspace
+from wardrop.network.roads.maps import NETWORK_MAP
 from wardrop.reporting.maps.study_maps import dataset_maps
 
 
@@ -19,8 +20,7 @@ class DeclaredPage(Page):
         self.setLayout(column(row(self.tables, button("Load…", workspace.import_wanted.emit)), self.about, None))
 
     def enter(self) -> None:
-        for view in dataset_maps(self.dataset)[:1]:
-            self.workspace.show(view)
+        self.workspace.show(next(iter(dataset_maps(self.dataset)), NETWORK_MAP))
         self.workspace.table_wanted.emit(TableKey(self.tables.currentData()))
         self.refresh()
 

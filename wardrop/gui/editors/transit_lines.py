@@ -28,6 +28,7 @@ FIELDS = {
     "dwell": ("Dwell (s)", "The stop at each station."),
     "capacity": ("Places per bus", "Seated and standing."),
     "seats": ("Seats per bus", "The crowding grade goes by riders per seat."),
+    "standing_area": ("Standing (m²)", "For the crowding score. If empty, it is the standing places at 6 per m²."),
     "cost": ("Cost", "Of the whole line, with its buses. Empty it to have it estimated from its length."),
     "build_years": ("Years to build", "The least time that building takes."),
 }

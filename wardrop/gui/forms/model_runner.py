@@ -181,6 +181,9 @@ class ModelRunner(QWidget):
 def _choices(study: Study, names_in: str) -> dict[str, str]:
     if names_in == "runs":
         return {key: result.heading for key, result in study.results.items()}
+    if "." in names_in:
+        table, column = names_in.split(".")
+        return {name: name for name in study.tables[table][column].unique()}
     for noun, table in TABLES.items():
         if names_in == table:
             names = study_names(study, noun)

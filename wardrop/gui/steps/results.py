@@ -1,13 +1,18 @@
 """Step 5: what a run found."""
 
+from functools import partial
+
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QSlider
 
 from wardrop.analysis.appraisal.model import APPRAISE
 from wardrop.analysis.explore.model import plan_shown
+from wardrop.core.registry import MODELS
 from wardrop.core.result import Result
+from wardrop.core.settings import parse_settings
 from wardrop.core.views import MapView
-from wardrop.core.wording import without_flags
+from wardrop.core.wording import listed, without_flags
+from wardrop.editing import edit_options, edit_study
 from wardrop.gui.forms.chart_view import ChartView
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.swipe_control import SwipeControl
@@ -53,6 +58,7 @@ class ResultsStep(Page):
         self.notice = label(role="warning")
         self.chart = ChartView(230)
         self._answer = Slot()
+        self._follow_ups = Slot()
         self._empty = label("Nothing has been run yet. Go to Run, and choose a question.", "hint")
         self._maps = panel(row(label("Map", wrap=False), self.map_choice))
         self.swipe = SwipeControl(canvas)
@@ -75,6 +81,7 @@ class ResultsStep(Page):
             self._frames,
             self._answer,
             exports,
+            self._follow_ups,
             row(self.appraise_button, self.tick_button, self.handout_button),
         ]
         self._layout = column(*parts, self._charts)
@@ -124,6 +131,11 @@ class ResultsStep(Page):
         sentences: list[Part] = [label(sentence) for sentence in result.summary]
         warnings = [label(without_flags(warning), "warning") for warning in result.warnings]
         self._answer.fill(column(tiles(result.figures), *sentences, *warnings))
+        offers = MODELS[result.model].follow_ups if result.model in MODELS else {}
+        self._follow_ups.setVisible(bool(offers))
+        self._follow_ups.fill(
+            row(*(button(text, partial(self._follow_up, text, option)) for text, option in offers.items()))
+        )
         refill(self.map_choice, [(view.name, view.title) for view in views])
         refill(self.chart_choice, [(chart.title, chart.title) for chart in result.charts])
         self._maps.setVisible(len(views) > 1)
@@ -137,6 +149,16 @@ class ResultsStep(Page):
         self._show_chart()
         if result.tables:
             self.workspace.table_wanted.emit(TableKey(next(iter(result.tables)), of_result=True))
+
+    def _follow_up(self, text: str, option: str) -> None:
+        workspace = self.workspace
+        before = workspace.study.tables
+        options = parse_settings(edit_options(), {option: self.run_choice.currentData()})
+        if workspace.edit(text.lower(), lambda study: edit_study(study, options)[0]):
+            changed = [name for name, table in workspace.study.tables.filled().items() if table is not before[name]]
+            workspace.said.emit(f"Changed: {listed(name.replace('_', ' ') for name in changed) or 'nothing'}.")
+            for name in changed[:1]:
+                workspace.table_wanted.emit(TableKey(name))
 
     def _appraise(self) -> None:
         if self.result is not None:

@@ -44,6 +44,7 @@ LINE_ROLES = (
     Role("dwell", "Dwell (s)", "dwelltime dwells dwellsec dwellsecs dwellmin"),
     Role("capacity", "Places per bus", "buscapacity buscapaci places cap"),
     Role("seats", "Seats per bus", "seated"),
+    Role("standing_area", "Standing area (m²)", "standingm2 standarea floorarea"),
     Role("cost", "Cost", "capex totalcost"),
     Role("build_years", "Least building time (years)", "buildyear buildtime buildingtime years"),
     Role("takes_lane", "Takes a lane", "takelane"),
@@ -52,6 +53,7 @@ LINE_ROLES = (
     Role("brt", "Is BRT", "isbrt"),
     Role("nodes", "Nodes along it", "nodeids via path itinerary"),
 )
+IN_SQUARE_METRES = {r"m[2²]|sq\.? ?m": 1.0, r"ft[2²]|sq\.? ?ft": 0.09290304}
 STATION_ROLES = (
     Role("line", "Line name", "linename route routename corridor lineid routeid"),
     Role("station", "Station name", "stationname stopname stop name"),
@@ -123,6 +125,7 @@ def _line_numbers(source: Source) -> dict[str, np.ndarray]:
         "dwell": units.measures(source, "dwell", units.IN_SECONDS, "seconds"),
         "capacity": _per_bus(source, "capacity"),
         "seats": _per_bus(source, "seats"),
+        "standing_area": units.measures(source, "standing_area", IN_SQUARE_METRES, "m²"),
         "cost": source.numbers("cost"),
         "build_years": units.measures(source, "build_years", units.IN_YEARS, "years"),
     }

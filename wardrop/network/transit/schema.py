@@ -31,6 +31,9 @@ TRANSIT_SCHEMAS = {
                 "Places per bus, seated and standing.", _by_kind(150, 80)
             ),
             Column(name="seats", label="Seats per bus", digits=0).described("Seats per bus.", _by_kind(50, 35)),
+            Column(name="standing_area", label="Standing area", unit="m²", digits=1).described(
+                "The floor of a bus that riders can stand on.", "its standing places at 6 per m²"
+            ),
             COST.described("Of building the whole candidate.", "the other candidates' median per km, else 5 per km"),
             Column(name="build_years", label="Least building time", unit="years").described(
                 "The least time in which a candidate can be built.", "2"

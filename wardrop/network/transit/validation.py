@@ -22,7 +22,7 @@ def check_transit(study: Study) -> None:
         refuse(column, ~lines[column].between(0, np.inf, "neither"), "Type a number above 0")
     timetabled = lines["speed"].isna() & (lines["line"].map(stations.groupby("line")["minutes"].count()) > 1)
     refuse("speed", ~lines["speed"].between(0, np.inf, "neither") & ~timetabled, "Type a number above 0")
-    for column, needed in (("dwell", ~timetabled), ("cost", False)):
+    for column, needed in (("dwell", ~timetabled), ("cost", False), ("standing_area", False)):
         wrong = ~lines[column].between(0, np.inf, "left") & (lines[column].notna() | needed)
         refuse(column, wrong, "Type a number, 0 or more")
     refuse("own_lane", ~lines["own_lane"].isin(["", YES, NO]), "Type yes or no, or leave it empty")

@@ -1,0 +1,1 @@
+"""The queues of passengers and of taxis at a stand."""

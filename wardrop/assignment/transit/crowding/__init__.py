@@ -1,0 +1,1 @@
+"""How crowded each bus feels, and the headway that would hold a grade."""

@@ -1,0 +1,1 @@
+"""Signal priority and offsets for a tram or BRT line."""
