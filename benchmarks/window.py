@@ -214,8 +214,10 @@ def models() -> None:
         "concession": {"project": large.candidates("projects")[0]},
         "select-link": {"link": [link]},
         "travel-times": {"node": node},
+        "taxi-stand": {"parties": 40},
     }
-    elsewhere = {"recovery": wardrop.example_study("recovery")}
+    elsewhere = {name: wardrop.example_study(name) for name in ("recovery", "priority")}
+    elsewhere["rounds"] = wardrop.example_study("town")
     for name in ("first", "second"):
         large = large.with_result(
             wardrop.run(large, "assign", name=name, gap=0.1 if name == "first" else 0.01, skims=False)

@@ -13,7 +13,10 @@ HERE = Path(__file__).parent
 LINES = (HERE / "json_keys.txt").read_text().splitlines()
 PROMISED = {name: set(keys.split()) for name, keys in (line.split(":") for line in LINES)}
 # The keys of these are the user's own names.
-BY_NAME = ("schedule", "stranded", "frequency", "picks", "late", "late_today", "available_km2", "classes", "periods")
+BY_NAME = (
+    *("schedule", "stranded", "frequency", "picks", "late", "late_today", "available_km2", "classes", "periods"),
+    *("strategies", "offsets", "fleets"),
+)
 OTHER_COMMANDS = {
     "example": ["town", "-o", "new.gpkg"],
     "import": ["old.gpkg", "-o", "new.gpkg"],
@@ -24,6 +27,9 @@ OTHER_COMMANDS = {
     "programme": ["old.gpkg", "--budget", "10,10"],
     "export": ["old.gpkg", "-o", "links.csv"],
     "road-classes": ["-o", "classes.csv"],
+    "taxi-stand": ["old.gpkg", "--parties", "10"],
+    "priority": ["old.gpkg", "--keep-offsets"],
+    "rounds": ["old.gpkg", "--iterations", "5"],
 }
 UNLIKE = {
     # Time, which no two runs share.
@@ -90,14 +96,25 @@ def with_counts(study):
     return study.with_table("counts", pd.DataFrame(counts))
 
 
+def study_for(name, released):
+    if name == "priority":
+        return wardrop.example_study("priority")
+    if name == "rounds":
+        town = wardrop.example_study("town")
+        stops = town.table("stops")
+        # One that no truck can carry, so that the list of unserved stops has keys.
+        return town.with_table("stops", stops.assign(amount=stops["amount"].where(stops.index > 0, 100)))
+    study = released.inputs_only()
+    return with_counts(study) if name in ("validate", "calibrate") else study
+
+
 def test_every_command_has_its_keys_pinned():
     assert set(main.list_commands(None)) - {"window"} == set(PROMISED)
 
 
 @pytest.mark.parametrize("name", OTHER_COMMANDS)
 def test_a_command_gives_its_keys(name, command, released):
-    study = released.inputs_only()
-    wardrop.save_study(with_counts(study) if name in ("validate", "calibrate") else study, "old.gpkg")
+    wardrop.save_study(study_for(name, released), "old.gpkg")
     assert keys_of(command(name, *OTHER_COMMANDS[name])) == PROMISED[name]
 
 

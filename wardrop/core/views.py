@@ -37,7 +37,7 @@ class Layer(BaseModel, frozen=True):
     Widths are in pixels; with `width_by`, `width` is that of the largest value. With `frame_by`, only the rows
     whose value there names the map's current frame are drawn. A layer of `labels_only` names as many as have room.
 
-    With `number_by`, every feature gets a badge with that number, to match a table.
+    With `number_by`, every feature that has a number there gets a badge with it, to match a table.
 
     With `one_legend_entry`, the colours only tell neighbours apart.
 

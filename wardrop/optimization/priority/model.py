@@ -88,7 +88,7 @@ class PrioritySettings(RouteSettings):
         "The line's speed or timetable already holds today's waits at signals.",
         advanced=True,
     )
-    time_limit: float = time_limit_setting("the best offsets so far", 20)
+    time_limit: float = time_limit_setting("the best offsets so far", 10)
     seed: int = setting(1, "Seed", "Another seed starts the search from other offsets.", advanced=True, ge=0)
 
 

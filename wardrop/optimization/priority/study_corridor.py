@@ -84,7 +84,7 @@ class StudyCorridor:
                     self.notes += [f"Riders are those of the run {quoted(run.heading)}."] * (not place)
                     return np.asarray(loads[count * is_back :][:count] * line["headway"] / 60)
         self.warnings += [
-            f"No transit run has riders on this line, so each vehicle is taken to be {percent(USUAL_LOAD)} full. Run "
+            f"No transit run has riders on this line, so each vehicle is taken to be {USUAL_LOAD:.0%} full. Run "
             f"the "
             "transit assignment with it open, or give the riders (--riders)."
         ] * (not place)
@@ -93,6 +93,8 @@ class StudyCorridor:
     def _trip(self, direction: Direction, riders: Floats, phases: list[int]) -> Trip:
         settings = self.settings
         rides = direction.rides
+        # An empty vehicle's time counts too, or the plan would leave it at every red.
+        riders = np.maximum(riders, 1)
         crossings = []
         for row, phase in zip(direction.passes.itertuples(), phases, strict=True):
             signal = self.signal_of(row.cluster)

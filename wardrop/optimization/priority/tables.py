@@ -15,6 +15,7 @@ from wardrop.optimization.priority.study_corridor import StudyCorridor
 
 # In person-hours per hour.
 NOTICEABLE = 0.05
+MAX_BADGES = 15
 
 
 def _hours(name: str, label: str) -> Column:
@@ -38,7 +39,7 @@ SIGNAL_COLUMNS = [
 GAINS_MAP = MapView(
     name="gains",
     title="Each junction's gain and loss",
-    caption="Against no action. Larger dots gain or lose more.",
+    caption="Against no action. Larger dots gain or lose more. The largest are numbered as in the table of signals.",
     layers=[
         Layer(
             title="The line", table="rides", classes=[MapClass(label="The line", color="kind 1")], width=3, cased=True
@@ -55,7 +56,7 @@ GAINS_MAP = MapView(
             width=18,
             width_by="net_gain",
             label_by="junction",
-            number_by="number",
+            number_by="_badge",
             tooltip=[column.name for column in SIGNAL_COLUMNS],
         ),
     ],
@@ -152,6 +153,7 @@ def signals_table(case: StudyCorridor, outcome: Outcome, base: Outcome) -> Table
         geometry=nodes[ids].array,
     )
     data["net_gain"] = data["rider_gain"] - data["driver_loss"]
+    data["_badge"] = data["number"][data["net_gain"].abs().nlargest(MAX_BADGES).index]
     return Table(title="Signals", columns=SIGNAL_COLUMNS, data=data, report_rows=len(data))
 
 

@@ -45,7 +45,7 @@ def time_distance(case: StudyCorridor, outcome: Outcome) -> tuple[Table, list[Ch
     lead = next(passages for passages, _ in ways if passages)
     parts = np.array_split(np.arange(count), -(-count // SIGNALS_PER_CHART))
     rows = []
-    charts = []
+    charts: list[Chart] = []
     for part in parts:
         # With the next section's first signal, so that no band is left out.
         own = lead[part[0] : part[-1] + 2]
@@ -64,6 +64,7 @@ def time_distance(case: StudyCorridor, outcome: Outcome) -> tuple[Table, list[Ch
                 kind="time-distance",
                 only={"section": [section]},
                 inches=3.9,
+                in_annex=len(parts) > 2 and bool(charts),
             )
         )
     data = pd.DataFrame(rows, columns=["section", "part", "label", "_shape", "_direction", "time", "km"])
@@ -127,7 +128,7 @@ def _section(
     for place, (passages, _) in enumerate(ways):
         own_passages = [one for one in passages if low <= one.km <= high]
         for one in own_passages:
-            shapes.append(("signal", f"{one.signal + 1} {case.junctions[one.signal].name}", place, [(0, one.km)]))
+            shapes.append(("signal", f"{one.signal + 1} {_cross_street(case, one.signal)}", place, [(0, one.km)]))
             if one.green:
                 shapes += [
                     ("red", "", place, [(start + sum(one.green), one.km), (start + one.green[0] + cycle, one.km)])
@@ -156,6 +157,15 @@ def _section(
         for shape, (part, label, place, points) in enumerate(shapes)
         for point in points
     )
+
+
+def _cross_street(case: StudyCorridor, signal: int) -> str:
+    """The line's own street is in every junction's name, and would fill the label."""
+    timed = case.junctions[signal]
+    neighbours = case.junctions[max(signal - 1, 0) : signal] + case.junctions[signal + 1 : signal + 2]
+    shared = {arm.street for one in neighbours for arm in one.junction.arms}
+    own = {arm.street for arm in timed.junction.arms} - shared - {""}
+    return min(own) if own and timed.name == timed.junction.name else timed.name
 
 
 def _bands(one: Passage, other: Passage, cycle: int) -> list[tuple[float, float]]:

@@ -170,7 +170,9 @@ class Drawing:
     def _badges(self) -> list[Label]:
         """Those of labelled classes come first, and carry their names too if they are few and short."""
         classes = self.layer.classes
-        rows = sorted(np.flatnonzero(self.kind >= 0).tolist(), key=lambda row: not classes[self.kind[row]].labelled)
+        numbers = self.table.data[self.layer.number_by]
+        numbered = np.flatnonzero((self.kind >= 0) & numbers.notna().to_numpy())
+        rows = sorted(numbered.tolist(), key=lambda row: not classes[self.kind[row]].labelled)
         names = {row: self._label(row) for row in rows if classes[self.kind[row]].labelled}
         if (
             self.layer.labels_only
@@ -178,7 +180,6 @@ class Drawing:
             or max(map(len, names.values()), default=0) > MAX_NAME_LENGTH
         ):
             names = {}
-        numbers = self.table.data[self.layer.number_by]
         anchors = {row: self.shapes.anchor(row) for row in rows[:MAX_BADGES]}
         return [
             Label(anchor, f"{numbers.iloc[row]:.0f}  {names.get(row, '')}".strip(), badge=self._color(row))
