@@ -105,7 +105,7 @@ def test_transit_values_the_written_times_and_a_second_plan_does_not_count_them_
     assert before["mean_transit_time"] - after["mean_transit_time"] == pytest.approx(saved)
     again = wardrop.run(study.with_result(after), "priority")
     assert again["running_time"] == pytest.approx(run["running_time"])
-    with pytest.raises(wardrop.InputError, match="out of date"):
+    with pytest.raises(wardrop.InputError, match="Out of date"):
         wardrop.edit(study, write_running_times="priority")
 
 
