@@ -25,8 +25,13 @@ def test_a_ticked_plan_is_solved_beside_the_best(planner):
     ticks = planner.dialog()
     assert ticks.best.text() == "The best plan costs 4 million EUR and saves 40 vehicle-hours."
     for row, state, words, notice in (
-        (1, Qt.CheckState.Checked, "7 million EUR and saves 50 vehicle-hours: 10 more", "It is 2 million EUR over"),
-        (0, Qt.CheckState.Unchecked, "3 million EUR and saves 10 vehicle-hours: 30 less", ""),
+        (
+            1,
+            Qt.CheckState.Checked,
+            "7 million EUR and saves 50 vehicle-hours: 10 vehicle-hours more",
+            "It is 2 million EUR over",
+        ),
+        (0, Qt.CheckState.Unchecked, "3 million EUR and saves 10 vehicle-hours: 30 vehicle-hours less", ""),
     ):
         ticks.list.item(row).setCheckState(state)
         wait_for(planner, ticks.trier)
@@ -49,3 +54,15 @@ def test_a_road_drawn_with_a_bend_gets_its_length_and_its_saving(planner):
     words = page.saving.text.text().split()
     assert words[:3] == ["Alone,", "it", "saves"]
     assert float(words[3]) == pytest.approx(600 * (20 - 10) / 60, rel=0.02)
+
+
+def test_a_click_on_a_wide_band_takes_its_road_and_not_the_side_street_under_it(planner):
+    places = {1: (0, 0), 2: (10, 0), 3: (5, -1), 4: (5, 1)}
+    roads = [{"from_node": 1, "to_node": 2, "free_flow_time": 10}, {"from_node": 3, "to_node": 4, "free_flow_time": 2}]
+    study = make_study(roads, {(1, 2): 900, (3, 4): 1}, places=places)
+    planner.open(study.with_result(wardrop.run(study, "assign")))
+    planner.go_to("Projects")
+    # Right on the alley, and a pixel or two from the avenue's middle, on the side of its band.
+    planner.click_on(shapely.Point(505_000, 5_000_000 - 20), zoom=False)
+    planner.settle()
+    assert planner.study.projects["link_id"].tolist() == ["1"]

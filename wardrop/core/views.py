@@ -73,6 +73,7 @@ class MapView(BaseModel, frozen=True):
 
     `frames` are steps for a slider, such as years or plans; `frame` is the one shown first, and in print.
     The window can swipe between `layers` and those of the situation `before`, which match them one for one.
+    A map opens on all the roads, unless it `fits_layers`.
     """
 
     name: str
@@ -83,6 +84,7 @@ class MapView(BaseModel, frozen=True):
     frames: list[str] = []
     frame: str = ""
     in_report: bool = True
+    fits_layers: bool = False
 
 
 class Chart(BaseModel, frozen=True):

@@ -1,11 +1,12 @@
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import wardrop
 from tests.networks import make_study, random_study, two_way
-from wardrop.network.projects.stretches import route_between, street_through
+from wardrop.network.projects.stretches import in_both_directions, route_between, street_through
 
 
 def nodes_of(study, rows):
@@ -40,3 +41,15 @@ def test_a_route_is_as_quick_as_networkx_finds(seed):
 def test_a_route_against_a_one_way_street_is_explained():
     with pytest.raises(wardrop.InputError, match="driving order"):
         route_between(make_study([(1, 2, 1), (2, 3, 1)]), 1, 0)
+
+
+def test_both_directions_of_a_divided_street_are_its_two_carriageways():
+    places = {1: (0, 0), 2: (1, 0), 3: (2, 0), 4: (2, 0.03), 5: (1, 0.03), 6: (0, 0.03), 7: (0, -0.02), 8: (1, -0.02)}
+    places |= {9: (1, 0.05), 10: (0, 0.05), 11: (1, 0.3), 12: (0, 0.3)}
+    # After the two carriageways: a service lane that runs the same way, another street, and a part that is far off.
+    ends = [(1, 2), (2, 3), (4, 5), (5, 6), (7, 8), (9, 10), (11, 12)]
+    links = [{"from_node": a, "to_node": b, "name": "Lane" if a == 9 else "Avenue"} for a, b in ends]
+    study = make_study(links, places=places)
+    assert in_both_directions(study, np.array([0])) == ["1", "4"]
+    assert in_both_directions(study, np.array([0, 1])) == ["1", "2", "3", "4"]
+    assert in_both_directions(study, np.array([5])) == ["6"]

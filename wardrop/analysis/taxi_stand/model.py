@@ -29,7 +29,13 @@ class TaxiSettings(Settings):
         gt=0,
         le=MAX_RATE,
     )
-    share: float = setting(0.05, "Share by taxi", "Of the station's alightings, as a fraction.", gt=0, le=1)
+    share: float = setting(
+        0.05,
+        "Share of alightings",
+        "Those at the station who want a taxi, as a fraction. Parties that are given override it.",
+        gt=0,
+        le=1,
+    )
     taxis: float | None = setting(
         None,
         "Taxis",

@@ -99,6 +99,8 @@ def run_taxi_stand(study: Study, settings: TaxiSettings, monitor: Monitor) -> Re
         summary=[
             f"For {number(parties, 1)} parties an hour, the best number of bays is {best[chosen]}. "
             + _waits(bays, outcome),
+            f"Net benefit counts the whole worth of the trips. Against a stand with no bays, this one "
+            f"{_change(outcome.benefit - (curves[chosen][0] or outcome).benefit, currency)}.",
             f"A sign that shows the queue {_change(signs['taxis'], currency)} where passengers see only whether taxis "
             f"wait, and {_change(signs['nothing'], currency)} where they see nothing.",
         ],
@@ -119,7 +121,7 @@ def run_taxi_stand(study: Study, settings: TaxiSettings, monitor: Monitor) -> Re
         maps=[MapView(name="stand", title="The stand", layers=[STAND_LAYER], in_report=False)] * (calls is not None),
         charts=[
             Chart(
-                title="Benefit against bays, by what passengers see",
+                title="Benefit against bays",
                 table="bays",
                 x=BAYS,
                 series=series,

@@ -137,8 +137,7 @@ class _Watch:
         self._started.add(kernel)
         count = len(self._started)
         expected = max(self._expected, count)
-        name = kernel.__name__.strip("_").replace("_", " ")
-        monitor.report(f"Preparing the engine: {name}, {count} of about {expected}", len(self._finished) / expected)
+        monitor.report(f"Preparing the engine: part {count} of about {expected}", len(self._finished) / expected)
         if monitor.stopped:
             stop_watching()
             raise Stopped

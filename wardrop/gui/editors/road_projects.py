@@ -30,9 +30,8 @@ from wardrop.network.projects import edits as project_edits
 from wardrop.network.projects.link_changes import current_changes, named_projects, unit_cost
 from wardrop.network.projects.maps import PROJECTS_MAP
 from wardrop.network.projects.schema import BUILD, JUNCTION_ACTIONS
-from wardrop.network.projects.stretches import road_lengths
+from wardrop.network.projects.stretches import in_both_directions, road_lengths
 from wardrop.network.projects.upgrades import add_upgrade
-from wardrop.network.roads.topology import with_other_direction
 from wardrop.network.running import current_run
 from wardrop.network.study import Study
 from wardrop.optimization.road_design.model import SUGGEST
@@ -289,8 +288,8 @@ class RoadProjects(Page):
         self.list.scrollTo(self.list.currentIndex())
 
     def _take_links(self, rows: Ints, adding: bool) -> None:
-        links = self.workspace.study.links
-        ids = with_other_direction(links, rows) if self.both_ways.isChecked() else links["link_id"].iloc[rows]
+        shown = self.workspace.study
+        ids = in_both_directions(shown, rows) if self.both_ways.isChecked() else list(shown.links["link_id"].iloc[rows])
         self.workspace.finish_edit()
         extends = adding and len(self._rows()) > 0 and not (self._rows()["action"] == BUILD).any()
         name = self.current if extends else ""

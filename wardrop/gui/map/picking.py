@@ -43,7 +43,8 @@ def nearest(drawing: Drawing, view: Viewport, pixel: Points, reach: float = REAC
         share = np.clip(((place - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
         distance = np.hypot(*(start + share[:, None] * along - place).T) * view.scale
         if distance.min() <= reach:
-            return int(rows[distance.argmin()])
+            # To the edge of what is painted, so that a wide band beats the side streets under it.
+            return int(rows[(distance - drawing.width[rows] / 2).argmin()])
     rings = _touching(drawing, shapes.rings, place, place)
     holds = [
         shapely.contains_xy(shapely.Polygon(ring), *place) for ring in shapes.rings.split(shapes.rings.points, rings)

@@ -12,7 +12,10 @@ from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.geometry import Points
 from wardrop.network.projects.stretches import route_between, street_through
 from wardrop.network.roads.maps import ROADS
+from wardrop.network.tables import positions
+from wardrop.reporting.maps.study_maps import PROJECTS_ON_TRAFFIC
 
+FLOW_LAYER = PROJECTS_ON_TRAFFIC.layers[0]
 REACHES = {
     "street": "A street between main junctions",
     "route": "The route between two clicks",
@@ -49,7 +52,7 @@ class StretchTool(LinkTool):
     def click(self, pixel: Points, *, adding: bool) -> None:
         study = self.workspace.study
         first = self._first
-        if (row := self.row_at(ROADS.title, pixel)) is None:
+        if (row := self._link_at(pixel)) is None:
             return
         if self.reach != "route":
             self.take(street_through(study, row) if self.reach == "street" else np.array([row]), adding)
@@ -63,3 +66,14 @@ class StretchTool(LinkTool):
                 self.take(route_between(study, first, row), adding)
             except InputError as error:
                 self.workspace.refused.emit(str(error))
+
+    def _link_at(self, pixel: Points) -> int | None:
+        """Where the traffic shows, its bands are what the planner aims at."""
+        bands = self.drawing(FLOW_LAYER.title)
+        if (
+            bands
+            and any(one is bands for one in self.canvas.shown())
+            and (row := self.row_at(FLOW_LAYER.title, pixel)) is not None
+        ):
+            return int(positions(self.workspace.study.links["link_id"], bands.table.data["link_id"].iloc[[row]])[0])
+        return self.row_at(ROADS.title, pixel)

@@ -19,7 +19,7 @@ from wardrop.gui.shell.exploring import QuestionTool, TimesTool, TurnsTool, User
 from wardrop.gui.shell.layer_panel import LayerPanel
 from wardrop.gui.steps.demand import DemandStep
 from wardrop.gui.steps.network import NetworkStep
-from wardrop.gui.steps.next_step import WORDS, NextStep, next_step
+from wardrop.gui.steps.next_step import WORDS, NextStep, is_about_roads, next_step
 from wardrop.gui.steps.projects import ProjectsStep
 from wardrop.gui.steps.results import ResultsStep, needs_large_chart
 from wardrop.gui.steps.run import RunStep
@@ -98,6 +98,7 @@ class StudyView(QSplitter):
         workspace.document.changed.connect(self._offer_next_step)
         workspace.job_changed.connect(lambda: self.next_button.setEnabled(workspace.job is None))
         self.canvas.escaped.connect(self.use_select_tool)
+        self.results.run_choice.currentIndexChanged.connect(lambda _: self._offer_next_step())
         self.tabs.currentChanged.connect(lambda _: self._enter())
         self._show_scene()
         self.go_to(self.results) if workspace.study.results else self._enter()
@@ -146,7 +147,8 @@ class StudyView(QSplitter):
         self._next = next_step(self.workspace.study)
         following = self.steps[self.tabs.currentIndex() + 1 : -1]
         is_here = self.step is self.run or (self._next in ("zones", "trips") and self.step is self.demand)
-        self._footer.setVisible(not is_here and bool(self._next or following))
+        is_elsewhere = self.step is self.results and not is_about_roads(self.results.result)
+        self._footer.setVisible(not is_here and not is_elsewhere and bool(self._next or following))
         words = WORDS[self._next] if self._next else following[0].title if following else ""
         self.next_button.setText(f"Next: {words}")
 

@@ -7,7 +7,7 @@ from PyQt5.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
 from wardrop.analysis.appraisal.model import APPRAISE
 from wardrop.core.result import Result
-from wardrop.core.wording import listed, rounded
+from wardrop.core.wording import listed
 from wardrop.gui.plan_trier import PlanTrier
 from wardrop.gui.widgets import button, column, label, row, set_notice
 from wardrop.gui.workspace import Workspace
@@ -75,7 +75,8 @@ class PlanTicks(QDialog):
         info = self.workspace.study.info
         change = info.units.total(tried.benefit - self.design["benefit"])
         self.yours.setText(
-            f"Yours {self._outcome(tried.cost, tried.benefit)}: {rounded(abs(round(change, 2)))} "
+            f"Yours {self._outcome(tried.cost, tried.benefit)}: "
+            f"{info.hours(abs(tried.benefit - self.design['benefit']))} "
             f"{'more' if change > 0 else 'less'}."
         )
         excess = tried.cost - self.design["budget"]

@@ -3,7 +3,7 @@
 from wardrop.assignment.road.model import ASSIGN
 from wardrop.core.dataset import Dataset
 from wardrop.core.references import resolved
-from wardrop.core.registry import DATASETS
+from wardrop.core.registry import DATASETS, MODELS
 from wardrop.gui.editors.declared import DeclaredPage
 from wardrop.gui.map.canvas import MapCanvas
 from wardrop.gui.map.tools import SelectTool
@@ -21,7 +21,9 @@ class ProjectsStep(Page):
         datasets = [dataset for dataset in DATASETS.values() if dataset.has_page]
         self.pages = {dataset.title: self._page_of(dataset) for dataset in datasets}
         self.kind = combo((title, title) for title in self.pages)
-        in_use = [title for title, page in self.pages.items() if page.question()]
+        in_use = [
+            title for title, page in self.pages.items() if (asked := page.question()) and MODELS[asked[0]].decides
+        ]
         usable = [dataset.title for dataset in usable_datasets(workspace.study) if dataset.has_page]
         self.kind.setCurrentIndex(self.kind.findData([*in_use, *usable][0]))
         self.kind.currentIndexChanged.connect(lambda _: self.enter())

@@ -57,6 +57,7 @@ class ResultsStep(Page):
         self.slider.setPageStep(1)
         self.notice = label(role="warning")
         self.chart = ChartView(230)
+        self._figures = Slot()
         self._answer = Slot()
         self._follow_ups = Slot()
         self._empty = label("Nothing has been run yet. Go to Run, and choose a question.", "hint")
@@ -79,10 +80,12 @@ class ResultsStep(Page):
             self._maps,
             self.swipe,
             self._frames,
+            self._figures,
+            self.tick_button,
             self._answer,
             exports,
             self._follow_ups,
-            row(self.appraise_button, self.tick_button, self.handout_button),
+            row(self.appraise_button, self.handout_button),
         ]
         self._layout = column(*parts, self._charts)
         self._content = panel(self._layout)
@@ -130,7 +133,8 @@ class ResultsStep(Page):
         self._views = views
         sentences: list[Part] = [label(sentence) for sentence in result.summary]
         warnings = [label(without_flags(warning), "warning") for warning in result.warnings]
-        self._answer.fill(column(tiles(result.figures), *sentences, *warnings))
+        self._figures.fill(column(tiles(result.figures)))
+        self._answer.fill(column(*sentences, *warnings))
         offers = MODELS[result.model].follow_ups if result.model in MODELS else {}
         self._follow_ups.setVisible(bool(offers))
         self._follow_ups.fill(

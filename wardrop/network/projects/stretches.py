@@ -1,17 +1,23 @@
 """The links that a click or two on the map stand for, and how long they are."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+import shapely
 
-from wardrop.core.arrays import Ints
+from wardrop.core.arrays import Flags, Ints
 from wardrop.core.errors import InputError
+from wardrop.network.geometry import line_ends, local_crs
 from wardrop.network.roads.road_classes import class_keys, default_road_classes
 from wardrop.network.roads.schema import CONNECTOR
-from wardrop.network.roads.topology import link_nodes
+from wardrop.network.roads.topology import link_nodes, other_directions, with_other_direction
 from wardrop.network.study import Study
 
 # A street that has a name goes on past side streets of these classes, unless it is one itself.
 SIDE_STREETS = ("residential", "living_street", "service", "unclassified")
+# In metres. The two carriageways of one street are no further apart.
+MAX_MEDIAN = 60.0
 
 
 def street_through(study: Study, row: int) -> Ints:
@@ -64,6 +70,38 @@ def route_between(study: Study, first: int, last: int) -> Ints:
         route.append(rows[np.searchsorted(keys, int(before[start, node]) * size + node)])
         node = before[start, node]
     return np.array([starts[start], *route[::-1]])
+
+
+def in_both_directions(study: Study, rows: Ints) -> list[str]:
+    """The ids of these links, of any that run straight back, and of a divided street's other carriageway."""
+    links = study.links
+    ids = list(with_other_direction(links, rows))
+    names = set(links["name"].iloc[rows]) - {""}
+    if study.crs is None or study.info.schematic or not names:
+        return ids
+    named = np.flatnonzero(links["name"].isin(names) & (links["road_class"] != CONNECTOR))
+    one_way = links.iloc[named[other_directions(links, named) < 0]]
+    if one_way.empty:
+        return ids
+    for _, street in one_way.to_crs(local_crs(one_way)).groupby("name"):
+        is_taken = street["link_id"].isin(ids).to_numpy()
+        if is_taken.any():
+            others = street[~is_taken]
+            ids += list(others["link_id"][_runs_back_beside(others.geometry.array, street.geometry.array[is_taken])])
+    return ids
+
+
+def _runs_back_beside(lines: Any, taken: Any) -> Flags:
+    """For half of its length, or of theirs. Shapes are in metres."""
+    stretch = shapely.line_merge(shapely.multilinestrings(np.asarray(taken)))
+    beside = shapely.intersection(np.asarray(lines), stretch.buffer(MAX_MEDIAN, cap_style="flat"))
+    is_opposite = shapely.length(beside) > np.minimum(shapely.length(lines), stretch.length) / 2
+    if not is_opposite.any():
+        return np.asarray(is_opposite)
+    own, nearest = shapely.STRtree(taken).query_nearest(shapely.centroid(beside), all_matches=False)
+    heading, taken_heading = (np.subtract(*line_ends(np.asarray(part))) for part in (lines[own], taken[nearest]))
+    is_opposite[own] &= (heading * taken_heading).sum(axis=1) < -np.hypot(*heading.T) * np.hypot(*taken_heading.T) / 2
+    return np.asarray(is_opposite)
 
 
 def road_lengths(changes: pd.DataFrame, by: str) -> pd.Series:

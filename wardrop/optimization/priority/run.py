@@ -17,6 +17,8 @@ from wardrop.optimization.priority.time_distance import time_distance
 
 # In minutes. Less than this of a saving may go unwritten without a word.
 NEGLIGIBLE = 0.1
+# Of the whole saving.
+SMALL_SHARE = 0.1
 
 
 def run_priority(study: Study, settings: PrioritySettings, monitor: Monitor) -> Result:
@@ -72,9 +74,9 @@ def run_priority(study: Study, settings: PrioritySettings, monitor: Monitor) -> 
                 digits=0,
             ),
             Figure(
-                label="A car's, per signal",
-                value=60 * own["car_delay"],
-                unit=f"s, from {number(60 * before['car_delay'], 1)}",
+                label="Delay added to a car",
+                value=60 * (own["car_delay"] - before["car_delay"]),
+                unit="s per signal",
                 digits=1,
             ),
             Figure(label="Saved by all", value=own["saving"], unit="person-hours per hour", digits=1),
@@ -165,9 +167,18 @@ def _summary(case: StudyCorridor, values: dict[str, dict[str, float]], search: O
         f"{model.STRATEGIES[settings.strategy].lower()}, it "
         f"takes {next(times)} min from end to end, against {next(times)}. For riders and drivers together, that "
         f"{effect(settings.strategy)} person-hours per hour.",
+        _verdict(values),
         f"By comparison, {'; '.join(others)}.",
         *[certainty] * (not settings.keep_offsets),
     ]
+
+
+def _verdict(values: dict[str, dict[str, float]]) -> str:
+    both, timetable = (values[name]["saving"] for name in ("both", "timetable"))
+    added = f"{number(both - timetable, 1)} person-hours per hour to what a timetable alone saves"
+    if both - timetable <= SMALL_SHARE * both:
+        return f"Priority adds only {added}, so it is hardly needed if the vehicles can keep to one."
+    return f"Priority is worth having: it adds {added}."
 
 
 def _assumptions(settings: PrioritySettings) -> list[str]:

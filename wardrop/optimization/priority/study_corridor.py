@@ -12,6 +12,7 @@ from wardrop.core.progress import Monitor
 from wardrop.core.wording import counted, listed, number, percent, quoted
 from wardrop.network.junctions.approaches import JunctionControls
 from wardrop.network.segments.classes import car_class, vehicle_classes
+from wardrop.network.segments.periods import ONLY_PERIOD
 from wardrop.network.study import Study
 from wardrop.network.transit.lines import has_own_lane
 from wardrop.optimization.priority.corridor import Corridor, Crossing, Run, Trip
@@ -169,7 +170,7 @@ class StudyCorridor:
             "today's offset is not known, so with no timetable vehicles come at random.",
         )
         if flows.is_used:
-            when = f" in {quoted(flows.period.name)}" * bool(flows.period.name)
+            when = f" in {quoted(flows.period.name)}" * (flows.period.name != ONLY_PERIOD)
             self.notes.append(
                 f"Flows are the turning flows of an assignment{when}, to a relative gap of {GAP:g}. The line takes no "
                 f"lane or trip from them."

@@ -38,6 +38,7 @@ SIGNAL_COLUMNS = [
 ]
 GAINS_MAP = MapView(
     name="gains",
+    fits_layers=True,
     title="Each junction's gain and loss",
     caption="Against no action. Larger dots gain or lose more. The largest are numbered as in the table of signals.",
     layers=[
@@ -122,8 +123,8 @@ def strategies_table(values: dict[str, dict[str, float]]) -> Table:
         text_column("strategy", "Strategy"),
         Column(name="running_time", label="End to end", unit="min", digits=1),
         _seconds("rider_delay", "A rider's delay", 1),
-        _seconds("car_delay", "A car's, per signal", 1),
-        _seconds("person_delay", "A person's", 1),
+        _seconds("car_delay", "Car delay per signal", 1),
+        _seconds("person_delay", "A person's delay", 1),
         _hours("saving", "Saved by all"),
         Column(name="calls", label="Priority", unit="calls/h", digits=0),
     ]

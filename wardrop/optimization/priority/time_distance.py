@@ -164,7 +164,7 @@ def _cross_street(case: StudyCorridor, signal: int) -> str:
     timed = case.junctions[signal]
     neighbours = case.junctions[max(signal - 1, 0) : signal] + case.junctions[signal + 1 : signal + 2]
     shared = {arm.street for one in neighbours for arm in one.junction.arms}
-    own = {arm.street for arm in timed.junction.arms} - shared - {""}
+    own = {arm.street for arm in timed.junction.arms if arm.street in timed.name} - shared - {""}
     return min(own) if own and timed.name == timed.junction.name else timed.name
 
 

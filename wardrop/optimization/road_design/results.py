@@ -7,9 +7,10 @@ import pandas as pd
 
 from wardrop.assignment.road import flow_results
 from wardrop.assignment.road.model import CONVERGENCE
+from wardrop.assignment.road.notes import MAX_LIKELY_LOAD
 from wardrop.core.columns import Column
 from wardrop.core.result import Figure, Result, Table
-from wardrop.core.wording import number, percent
+from wardrop.core.wording import counted, listed, number, percent
 from wardrop.network.projects.schema import COST, NUMBER
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.road_design import induced, plan_results, worth_results
@@ -76,6 +77,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
     ]
     added = induced.added_traffic(portfolio, base, best)
     worth = worth_results.worth_values(portfolio, best, outcome.worth)
+    links = plan_results.link_table(portfolio, base, best)
     chart = info.chart(ELASTIC_SEARCH if settings.elasticity else SEARCH)
     history = pd.DataFrame(chart_point(info, step) for step in outcome.history)
     bound = f" The lower bound on total travel time is {info.hours(final.lower_bound)}." if best.elastic is None else ""
@@ -108,7 +110,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             "projects": worth_results.worth_table(portfolio, base, best, outcome.worth, worth),
             "ranking": _ranking_table(portfolio, outcome),
             **plan_results.segment_savings(portfolio, base, best),
-            "links": plan_results.link_table(portfolio, base, best),
+            "links": links,
             **flow_results.unreachable_table(portfolio.study, portfolio.traffic.trips),
             "search": Table(title="Search", columns=[chart.x, *chart.series], data=history),
             "convergence": flow_results.convergence_table(base.equilibrium.gaps),
@@ -119,6 +121,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             *_ending_warnings(final),
             *[plan_results.NO_BOUND] * (not outcome.has_bound),
             *plan_results.plan_warnings(portfolio, base, best, settings.deciding_gap),
+            *_overload_warnings(portfolio, best, links.data),
             *worth_results.worth_warnings(portfolio, outcome.worth, worth),
         ],
         assumptions=[
@@ -136,6 +139,18 @@ def _ending_warnings(final: SearchState) -> list[str]:
     why = "You stopped the search" if final.ended_by == "stop" else "The time limit ended the search"
     gap = f", with a gap of {percent(final.gap)} of total travel time between the best plan found and the bound"
     return [f"{why}{gap if np.isfinite(final.gap) else ''}. A longer search may find a better plan."]
+
+
+def _overload_warnings(portfolio: Portfolio, best: Evaluation, links: pd.DataFrame) -> list[str]:
+    changed = portfolio.link_changes_of(best.plan)
+    overloaded = links["link_id"][(links["volume_capacity_before"] > MAX_LIKELY_LOAD) & (links["name"] != "")]
+    is_overloaded = portfolio.links["link_id"].iloc[changed["link"]].isin(overloaded).to_numpy()
+    names = portfolio.names(frozenset(changed["number"][is_overloaded]))
+    return [
+        f"The saving of {counted(len(names), 'chosen project')} ({listed(names, 2)}) rests on links where the model "
+        f"puts over {number(MAX_LIKELY_LOAD)} times the capacity today. No real road carries that, so check their "
+        "lanes and the number of trips."
+    ] * bool(names)
 
 
 def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]) -> list[str]:
@@ -157,6 +172,12 @@ def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]
         return [advice, *saving, *pairs, certainty]
     if rules.costs.min() > final.budget:
         return [f"Build nothing: the cheapest project costs {info.money(rules.costs.min())}, more than the budget."]
+    if not final.is_finished and final.ended_by != "settled":
+        return [
+            f"No answer yet: the search was ended before it found a plan within the budget of {budget} that saves "
+            "time. Run it for longer.",
+            certainty,
+        ]
     found = "saves" if final.proven else "was found that saves"
     return [f"Build nothing: no plan within the budget of {budget} {found} time.", *pairs, certainty]
 

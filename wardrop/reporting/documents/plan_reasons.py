@@ -11,6 +11,10 @@ from wardrop.network.study import StudyInfo
 from wardrop.optimization.road_design.plan_results import CHOSEN
 
 
+def ratio_digits(ratio: float) -> int:
+    return 2 if ratio < 10 else 0
+
+
 class PlanReasons:
     def __init__(self, info: StudyInfo, design: Result) -> None:
         self.info = info
@@ -83,13 +87,17 @@ class PlanReasons:
         if ratio is None:
             return []
         if ratio >= 1:
-            sentences = [f"Costs: they could be {number(ratio, 1)} times as high before they outweigh the benefits."]
+            sentences = [
+                f"Costs: they could be {number(ratio, ratio_digits(ratio))} times as high before they outweigh the "
+                f"benefits."
+            ]
         else:
             sentences = [f"Costs: they would have to fall by {percent(min(1 - ratio, 1))} for the plan to pay."]
         if typical := appraisal.values.get("sensitivity"):
             sentences.append(
                 f"Induced traffic: quicker roads draw new trips. At a typical elasticity of "
                 f"{number(typical['elasticity'])}, the benefit/cost ratio would be "
-                f"{number(typical['benefit_cost_ratio'], 2)} in place of {number(ratio, 2)}."
+                f"{number(typical['benefit_cost_ratio'], ratio_digits(ratio))} in place of "
+                f"{number(ratio, ratio_digits(ratio))}."
             )
         return sentences

@@ -15,7 +15,7 @@ from wardrop.network.running import run_model
 from wardrop.network.segments.periods import modelled_time, study_periods
 from wardrop.reporting.cells import cell_text
 from wardrop.reporting.documents.blocks import MAP_INCHES, Blocks
-from wardrop.reporting.documents.plan_reasons import PlanReasons
+from wardrop.reporting.documents.plan_reasons import PlanReasons, ratio_digits
 from wardrop.reporting.figures import figure_bytes
 from wardrop.reporting.maps.link_styles import stored_view
 from wardrop.reporting.maps.printed_map import close_up_figure
@@ -57,11 +57,12 @@ class PlanSection:
     def write(self) -> None:
         blocks = self.blocks
         self._first_page()
-        blocks.add("page")
-        self._projects("The chosen projects, best value first", self.reasons.chosen, "Note")
+        has_worth = self.design.table("projects")["worth"].notna().any()
+        self._projects("The chosen projects" + ", best value first" * bool(has_worth), self.reasons.chosen, "Note")
         reasons = [self.reasons.why_left_out(project) for project in self.reasons.left_out.itertuples()]
         self._projects("What was left out, and why", self.reasons.left_out.assign(note=reasons), "Why")
-        blocks.add("note", text="A project's worth is what the plan would lose without it, or gain with it.")
+        if has_worth:
+            blocks.add("note", text="A project's worth is what the plan would lose without it, or gain with it.")
         if changes := self.reasons.what_would_change(self.appraisal):
             blocks.add("heading", level=2, text="What would change the answer")
             blocks.add("bullets", items=changes)
@@ -103,10 +104,10 @@ class PlanSection:
         worth = (
             count
             if ratio is None
-            else Figure(label="Benefit/cost ratio", value=ratio, unit=basis, digits=2 * (ratio < 10))
+            else Figure(label="Benefit/cost ratio", value=ratio, unit=basis, digits=ratio_digits(ratio))
         )
         blocks.figures([cost, gains[0], worth, certainty])
-        caption = "The numbers are those of the tables on the next page."
+        caption = "The numbers are those of the tables that follow."
         blocks.map(design.maps[0].model_copy(update={"caption": caption}), design, FIRST_MAP_INCHES)
         sentences = [
             *design.summary[1 + bool(design["selected"]) :],

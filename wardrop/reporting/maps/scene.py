@@ -328,7 +328,9 @@ class Cartographer:
         # Areas would hide the roads, so they go under them. The roads would hide a reference layer's points.
         drawings.sort(key=lambda drawing: (drawing.symbol != "area", drawing.is_base and drawing.symbol == "dot"))
         drawings = [drawing for drawing in drawings if (drawing.kind >= 0).any()]
-        shown = [roads, *(drawing for drawing in drawings if drawing.layer.visible and not drawing.is_base)]
+        shown = [drawing for drawing in drawings if drawing.layer.visible and not drawing.is_base]
+        if not view.fits_layers:
+            shown.append(roads)
         boxes = np.array([box for drawing in shown if (box := drawing.bounds)] or [(0, 0, 1, 1)])
         bounds = (boxes[:, 0].min(), boxes[:, 1].min(), boxes[:, 2].max(), boxes[:, 3].max())
         title = f"{view.title}: {frame}" if frame else view.title
