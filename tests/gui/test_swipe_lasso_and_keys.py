@@ -6,6 +6,7 @@ from PyQt5.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QAbstractSlider,
+    QAbstractSpinBox,
     QApplication,
     QComboBox,
     QHeaderView,
@@ -90,7 +91,7 @@ def test_the_space_bar_clicks_at_the_middle_of_the_map(planner):
 
 def out_of_reach(qtbot, root):
     """The controls that pressing Tab never comes to."""
-    kinds = (QAbstractButton, QComboBox, QLineEdit, QAbstractSlider, QAbstractItemView, QTabBar)
+    kinds = (QAbstractButton, QAbstractSpinBox, QComboBox, QLineEdit, QAbstractSlider, QAbstractItemView, QTabBar)
     shown = [
         one for one in root.findChildren(QWidget) if isinstance(one, kinds) and one.isVisible() and one.isEnabled()
     ]

@@ -41,6 +41,8 @@ def save(name, seconds):
         os.kill(child, signal.SIGKILL)
     was_killed = os.waitpid(child, 0)[1] != 0
     return time.perf_counter() - start, was_killed
+# Loads what a save needs, so that the kills land in the writing and not in imports.
+wardrop.save_study(new, shutil.copy(f"{folder}/old.gpkg", f"{folder}/warm.gpkg"))
 random.seed(1)
 whole, kills, tries = save("whole", None)[0], 0, 0
 while kills < 50:

@@ -74,7 +74,7 @@ def test_an_out_of_date_result_says_so_in_the_report(awkward, tmp_path):
 
 @pytest.mark.parametrize(
     ("view", "present", "absent"),
-    [("plan", "chosen", "jammed"), ("flows", "jammed", "chosen"), ("change", "less", "chosen")],
+    [("plan", "chosen", "jammed"), ("flows", "jammed", "less"), ("change", "less", "jammed")],
 )
 def test_a_png_map_is_drawn_in_the_palette(planned_town, tmp_path, view, present, absent):
     pixels = imread(*wardrop.export(planned_town, tmp_path / "map.png", map=view, paper="A5"))[..., :3]

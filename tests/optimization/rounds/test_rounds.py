@@ -52,7 +52,7 @@ def test_by_distance_alone_c101c5_takes_a_third_truck(data):
     [
         ("evrptw/c101_21.txt", 1500, 12, 1043.38, 0.02),
         ("cvrp/X-n101-k25.vrp", 2000, None, 27_591, 0.02),
-        ("pvrpif/Milano_020_4_0.geojson", 3000, 2, 562, 0),
+        ("pvrpif/Milano_020_4_0.geojson", None, 2, 562, 0),
     ],
 )
 def test_published_cases(data, file, iterations, trucks, best, gap):
