@@ -35,7 +35,7 @@ class Reader:
         }
         if picture and (folder := os.environ.get("WARDROP_PICTURES")):
             chart = self.planner.view.results.chart
-            self.planner.qtbot.waitUntil(lambda: chart.is_drawn or not chart.isVisible(), timeout=60_000)
+            self.planner.qtbot.waitUntil(lambda: chart.is_drawn or chart.visibleRegion().isEmpty(), timeout=60_000)
             self.planner.qtbot.wait(500)
             window.grab().save(f"{folder}/{picture}.png")
 

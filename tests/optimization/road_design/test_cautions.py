@@ -2,6 +2,7 @@ import pytest
 
 import wardrop
 from tests.networks import make_study
+from wardrop.reporting.documents.plan_reasons import PlanReasons
 
 
 def one_road(trips):
@@ -14,10 +15,20 @@ def one_road(trips):
 def test_a_chosen_project_on_an_impossible_flow_is_named(trips, is_doubted):
     run = wardrop.run(one_road(trips), "design", budget=1)
     assert run["selected"] == ["Wider"]
-    assert any("(Wider) rests on links" in warning for warning in run.warnings) == is_doubted
+    assert any("project 1 rests on links" in warning for warning in run.warnings) == is_doubted
 
 
 def test_a_search_with_no_time_does_not_advise_building_nothing(town):
     run = wardrop.run(town, "design", time_limit=1e-9)
     assert (run["selected"], run["ended_by"]) == ([], "time")
     assert run.summary[0].startswith("No answer yet")
+
+
+def test_no_project_is_called_the_weakest_while_others_are_unvalued(planned_town):
+    design = planned_town.result("design")
+    projects = design.tables["projects"]
+    assert any("does least" in text for text in PlanReasons(planned_town.info, design).what_would_change(None))
+    unvalued = projects.data.assign(worth=projects.data["worth"].where(projects.data.index > 0))
+    unvalued.loc[0, "note"] = ""
+    design = design.model_copy(update={"tables": {"projects": projects.model_copy(update={"data": unvalued})}})
+    assert not any("does least" in text for text in PlanReasons(planned_town.info, design).what_would_change(None))

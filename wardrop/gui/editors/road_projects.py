@@ -196,6 +196,8 @@ class RoadProjects(Page):
         work = ", ".join(rows["kind"].unique()).capitalize()
         length = f"{number(road_lengths(rows, 'project').sum(), 2)} {info.units.length}"
         notes = [f"{work} along {length}, on {counted(links, 'link')}." if links == len(rows) else f"{work}."]
+        is_one_way = links == len(rows) and np.isclose(road_lengths(rows, "project").sum(), rows["length"].sum())
+        notes += ["Each is in one direction only."] * bool(is_one_way)
         notes += ["The cost is estimated."] * estimated + ["Must be built."] * bool(rows["must_build"].any())
         notes += [
             f"{rule.capitalize()} {'; '.join(named)}."

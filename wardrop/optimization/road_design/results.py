@@ -10,7 +10,7 @@ from wardrop.assignment.road.model import CONVERGENCE
 from wardrop.assignment.road.notes import MAX_LIKELY_LOAD
 from wardrop.core.columns import Column
 from wardrop.core.result import Figure, Result, Table
-from wardrop.core.wording import counted, listed, number, percent
+from wardrop.core.wording import listed, number, percent
 from wardrop.network.projects.schema import COST, NUMBER
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.road_design import induced, plan_results, worth_results
@@ -77,6 +77,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
     ]
     added = induced.added_traffic(portfolio, base, best)
     worth = worth_results.worth_values(portfolio, best, outcome.worth)
+    projects = worth_results.worth_table(portfolio, base, best, outcome.worth, worth)
     links = plan_results.link_table(portfolio, base, best)
     chart = info.chart(ELASTIC_SEARCH if settings.elasticity else SEARCH)
     history = pd.DataFrame(chart_point(info, step) for step in outcome.history)
@@ -107,7 +108,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             Figure(label="Certainty", value=certainty_words(final)),
         ],
         tables={
-            "projects": worth_results.worth_table(portfolio, base, best, outcome.worth, worth),
+            "projects": projects,
             "ranking": _ranking_table(portfolio, outcome),
             **plan_results.segment_savings(portfolio, base, best),
             "links": links,
@@ -121,7 +122,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             *_ending_warnings(final),
             *[plan_results.NO_BOUND] * (not outcome.has_bound),
             *plan_results.plan_warnings(portfolio, base, best, settings.deciding_gap),
-            *_overload_warnings(portfolio, best, links.data),
+            *_overload_warnings(portfolio, best, links.data, projects.data),
             *worth_results.worth_warnings(portfolio, outcome.worth, worth),
         ],
         assumptions=[
@@ -141,13 +142,16 @@ def _ending_warnings(final: SearchState) -> list[str]:
     return [f"{why}{gap if np.isfinite(final.gap) else ''}. A longer search may find a better plan."]
 
 
-def _overload_warnings(portfolio: Portfolio, best: Evaluation, links: pd.DataFrame) -> list[str]:
+def _overload_warnings(
+    portfolio: Portfolio, best: Evaluation, links: pd.DataFrame, projects: pd.DataFrame
+) -> list[str]:
     changed = portfolio.link_changes_of(best.plan)
     overloaded = links["link_id"][(links["volume_capacity_before"] > MAX_LIKELY_LOAD) & (links["name"] != "")]
     is_overloaded = portfolio.links["link_id"].iloc[changed["link"]].isin(overloaded).to_numpy()
     names = portfolio.names(frozenset(changed["number"][is_overloaded]))
+    numbers = projects["number"][projects["project"].isin(names)].tolist()
     return [
-        f"The saving of {counted(len(names), 'chosen project')} ({listed(names, 2)}) rests on links where the model "
+        f"The saving of project{'s' * (len(names) > 1)} {listed(numbers, 12)} rests on links where the model "
         f"puts over {number(MAX_LIKELY_LOAD)} times the capacity today. No real road carries that, so check their "
         "lanes and the number of trips."
     ] * bool(names)

@@ -95,7 +95,8 @@ def worth_warnings(portfolio: Portfolio, worth: Worth, entries: list[dict[str, A
     unsolved = worth.toggles.count(None) if len(portfolio.rules.do_minimum) < len(entries) else 0
     doubtful = [quoted(entry["project"]) for entry in entries if entry["chosen"] and entry["within_noise"]]
     return [
-        *[f"The search ended before it had the worth of {counted(unsolved, 'project')}."] * bool(unsolved),
+        *[f"The search ended with {unsolved} of the {counted(len(entries), 'candidate')} not yet valued one by one."]
+        * bool(unsolved),
         *[f"What {listed(doubtful)} adds to the plan is within convergence noise: nothing, or too little to tell."]
         * bool(doubtful),
     ]

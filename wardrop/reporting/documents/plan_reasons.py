@@ -22,6 +22,8 @@ class PlanReasons:
         projects = design.table("projects")
         self.chosen = projects[projects["status"] == CHOSEN]
         self.left_out = projects[projects["status"] != CHOSEN]
+        # Only a project that cannot be dropped may lack a worth in a ranking, and it has a note.
+        self.is_ranked = bool((self.chosen["worth"].notna() | (self.chosen["note"] != "")).all())
         self._numbers = dict(zip(projects["project"], projects["number"], strict=True))
         self._entries = {entry["project"]: entry for entry in design["projects"]}
 
@@ -32,7 +34,11 @@ class PlanReasons:
     def why_left_out(self, project: Any) -> str:
         entry = self._entries[project.project]
         if pd.isna(project.worth):
-            return project.note or "The search ended before it was valued."
+            is_dear = project.cost > self.design["budget"] - self.design["cost"]
+            return (
+                project.note
+                or "It costs more than the money left. " * is_dear + "The search ended before it was valued."
+            )
         if entry["pays_only_with"]:
             return f"It pays only with {self.numbered(entry['pays_only_with'])}."
         if entry["within_noise"]:
@@ -41,7 +47,7 @@ class PlanReasons:
             return f"The plan would be worse with it. {project.note}".strip()
         if project.cost > self.design["budget"]:
             return "It costs more than the whole budget."
-        is_poorer = project.worth_per_cost < self.chosen["worth_per_cost"].min()
+        is_poorer = self.is_ranked and project.worth_per_cost < self.chosen["worth_per_cost"].min()
         reason = "It saves less for its cost than any chosen." if is_poorer else "The money does more on others."
         return f"{reason} {project.note}".strip()
 
@@ -65,6 +71,7 @@ class PlanReasons:
                 f"Less money: project {one.number} does least for its cost. Dropping it frees {info.about(one.cost)} "
                 f"and loses {rounded(one.worth)} {unit}."
                 for one in weakest.tail(1).itertuples()
+                if self.is_ranked
             ),
         ]
 

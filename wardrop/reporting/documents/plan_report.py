@@ -58,7 +58,9 @@ class PlanSection:
         blocks = self.blocks
         self._first_page()
         has_worth = self.design.table("projects")["worth"].notna().any()
-        self._projects("The chosen projects" + ", best value first" * bool(has_worth), self.reasons.chosen, "Note")
+        self._projects(
+            "The chosen projects" + ", best value first" * self.reasons.is_ranked, self.reasons.chosen, "Note"
+        )
         reasons = [self.reasons.why_left_out(project) for project in self.reasons.left_out.itertuples()]
         self._projects("What was left out, and why", self.reasons.left_out.assign(note=reasons), "Why")
         if has_worth:
