@@ -43,7 +43,18 @@ def test_a_wheel_holds_all_that_a_report_needs(tmp_path):
     shutil.copytree(ROOT / "wardrop", source / "wardrop", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("setup.cfg", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
-    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--target", site, source]
+    install = [
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-compile",
+        "--no-build-isolation",
+        "--target",
+        site,
+        source,
+    ]
     subprocess.run([sys.executable, *install], check=True, capture_output=True)
 
     def python(*words):

@@ -36,11 +36,11 @@ def test_a_first_compile_counts_its_kernels_and_a_second_is_silent(total):
         jit.watch_compiling(monitor, jit.kernels_beside("toy_total"), until="toy_total")
         assert total(3) == 7
     assert [one.lasting for one in heard] == [True, False, False]
-    assert [one.message.split(": ")[1] for one in heard[1:]] == ["toy total, 1 of about 2", "toy double, 2 of about 2"]
+    assert [one.message.split(": ")[1] for one in heard[1:]] == ["part 1 of about 2", "part 2 of about 2"]
 
 
 def test_stop_is_answered_between_kernels_and_spoils_nothing(total):
-    monitor = Monitor(lambda progress: "toy double" in progress.message and monitor.stop())
+    monitor = Monitor(lambda progress: "part 2" in progress.message and monitor.stop())
     jit.watch_compiling(monitor, [total])
     with pytest.raises(Stopped):
         total(3)

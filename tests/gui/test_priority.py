@@ -8,6 +8,7 @@ def test_a_plan_is_charted_and_written_to_the_line(planner):
     planner.open(wardrop.example_study("priority").with_settings("priority", settings))
     run = planner.run("priority")
     planner.qtbot.waitUntil(lambda: planner.view.large_chart.is_drawn, timeout=60_000)
+    assert not planner.view.next_button.isVisible()
     planner.press("Write the times to the line")
     planner.settle()
     last = planner.study.stations.iloc[-1]

@@ -98,7 +98,7 @@ class StudyView(QSplitter):
         workspace.document.changed.connect(self._offer_next_step)
         workspace.job_changed.connect(lambda: self.next_button.setEnabled(workspace.job is None))
         self.canvas.escaped.connect(self.use_select_tool)
-        self.results.run_choice.currentIndexChanged.connect(lambda _: self._offer_next_step())
+        self.results.run_choice.activated.connect(lambda _: self._offer_next_step())
         self.tabs.currentChanged.connect(lambda _: self._enter())
         self._show_scene()
         self.go_to(self.results) if workspace.study.results else self._enter()
@@ -134,13 +134,13 @@ class StudyView(QSplitter):
 
     def _enter(self) -> None:
         self.table.view.finish_typing()
-        self._offer_next_step()
         self.use_select_tool()
         if self.step is not self.run:
             self.workspace.select(self.workspace.selection.table, [])
         else:
             self._bring_map()
         self.step.enter()
+        self._offer_next_step()
 
     def _offer_next_step(self) -> None:
         """Nothing is offered on the page whose own button takes that step."""
