@@ -34,8 +34,8 @@ def test_the_word_file_ranks_the_chosen_and_explains_the_rest(planned, tmp_path)
     ratio = wardrop.run(planned, "appraise")["benefit_cost_ratio"]
     assert [tile.split("\n")[1] for tile in tiles[0]] == ["6", "50", f"{ratio:.2f}", "Proven best"]
     assert [row[:4] for row in chosen[1:]] == [
-        ["1", NAME.replace("\x07", " "), "4", "40.0"],
-        ["2", "Small", "2", "10.0"],
+        ["2", NAME.replace("\x07", " "), "4", "40.0"],
+        ["1", "Small", "2", "10.0"],
     ]
     assert [(row[0], row[1], row[-1]) for row in left_out[1:]] == [
         ("3", "Poor", "It saves less for its cost than any chosen."),
@@ -44,9 +44,9 @@ def test_the_word_file_ranks_the_chosen_and_explains_the_rest(planned, tmp_path)
     ]
     text = "\n".join(paragraph.text for paragraph in document.paragraphs)
     assert "another 2 million EUR would buy project 3, and save 10 vehicle-hours more" in text
-    assert "drops project 2, and adds project 3" in text
+    assert "drops project 1, and adds project 3" in text
     assert "unchecked" in text
-    assert "2. Small" in [paragraph.text for paragraph in document.paragraphs if paragraph.style.name == "Heading 2"]
+    assert "1. Small" in [paragraph.text for paragraph in document.paragraphs if paragraph.style.name == "Heading 2"]
 
 
 def test_the_first_page_takes_the_planners_own_appraisal_of_that_plan(planned):

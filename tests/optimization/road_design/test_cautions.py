@@ -32,3 +32,9 @@ def test_no_project_is_called_the_weakest_while_others_are_unvalued(planned_town
     unvalued.loc[0, "note"] = ""
     design = design.model_copy(update={"tables": {"projects": projects.model_copy(update={"data": unvalued})}})
     assert not any("does least" in text for text in PlanReasons(planned_town.info, design).what_would_change(None))
+
+
+def test_a_project_keeps_its_number_in_the_plan(planned_town):
+    projects = planned_town.result("design").table("projects")
+    assert not projects["number"].is_monotonic_increasing
+    assert projects.sort_values("number")["project"].tolist() == planned_town.candidates("projects")

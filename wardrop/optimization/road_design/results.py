@@ -28,6 +28,7 @@ RANKING_COLUMNS = [
 ]
 # In letters. Longer lists of names go by their numbers.
 MAX_NAMES_LENGTH = 110
+MAX_NUMBERS = 20
 ELASTIC_SEARCH = SEARCH.model_copy(update={"y_label": "Time with nothing built, less surplus ({total_time})"})
 
 
@@ -149,7 +150,7 @@ def _overload_warnings(
     overloaded = links["link_id"][(links["volume_capacity_before"] > MAX_LIKELY_LOAD) & (links["name"] != "")]
     is_overloaded = portfolio.links["link_id"].iloc[changed["link"]].isin(overloaded).to_numpy()
     names = portfolio.names(frozenset(changed["number"][is_overloaded]))
-    numbers = projects["number"][projects["project"].isin(names)].tolist()
+    numbers = sorted(projects["number"][projects["project"].isin(names)])
     return [
         f"The saving of project{'s' * (len(names) > 1)} {listed(numbers, 12)} rests on links where the model "
         f"puts over {number(MAX_LIKELY_LOAD)} times the capacity today. No real road carries that, so check their "
@@ -166,7 +167,8 @@ def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]
     certainty = _certainty(info, outcome)
     pairs = worth_results.worth_sentences(portfolio, outcome.worth)
     if best.plan:
-        numbered = f"numbers 1 to {len(best.plan)} on the map and in the table"
+        numbers = listed(sorted(project + 1 for project in best.plan), MAX_NUMBERS)
+        numbered = f"numbers {numbers} on the map and in the table"
         advice = (
             f"Build {len(best.plan)} of the {plan_results.candidates_phrase(portfolio)}, for "
             f"{info.money(rules.cost(best.plan))} of a budget of {budget}: "

@@ -60,7 +60,7 @@ def worth_values(portfolio: Portfolio, best: Evaluation, worth: Worth) -> list[d
 def worth_table(
     portfolio: Portfolio, base: SolvedPlan, best: Evaluation, worth: Worth, entries: list[dict[str, Any]]
 ) -> Table:
-    """Numbered from the chosen project that is worth most for its cost."""
+    """From the chosen project that is worth most for its cost. Each keeps its number in the list of candidates."""
     info = portfolio.study.info
     projects = plan_results.project_shapes(portfolio)
     status = np.where(projects.index.isin(best.plan), plan_results.CHOSEN, plan_results.REJECTED)
@@ -73,8 +73,8 @@ def worth_table(
     data = data.join(_road_facts(portfolio, *flows))
     # Projects that differ only by rounding keep the planner's order.
     value = (per_cost / (per_cost.abs().max() or 1.0)).round(9).fillna(-np.inf)
-    data = data.iloc[np.lexsort([-value, status])].reset_index(drop=True)
     data[NUMBER.name] = data.index + 1
+    data = data.iloc[np.lexsort([-value, status])].reset_index(drop=True)
     columns = info.columns(in_periods(COLUMNS, portfolio.traffic.periods))
     return Table(title="Projects", columns=columns, data=data)
 
