@@ -55,6 +55,11 @@ def period_setting(blank: str, *, advanced: bool = False) -> Any:
     )
 
 
+def occupancy_setting() -> Any:
+    text = "Turns the demand's cars into persons, unless their class has its own."
+    return setting(1.2, "Car occupancy", text, unit="persons", scope="shared", advanced=True, ge=1, le=10)
+
+
 def daily_factor_setting() -> Any:
     text = "A day's traffic as a multiple of that of all the periods, to compare them with daily counts."
     return setting(

@@ -2,9 +2,7 @@
 
 import geopandas as gpd
 
-from wardrop.assignment.engine.equilibrium import StoppingRule
-from wardrop.assignment.engine.threads import thread_count
-from wardrop.assignment.engine.warm_up import load_kernels
+from wardrop.assignment.background_traffic import solve_background
 from wardrop.assignment.problem import AssignmentProblem
 from wardrop.assignment.settings import RouteSettings
 from wardrop.assignment.truck_routes import TruckRoutes
@@ -27,13 +25,6 @@ def truck_routes_in_traffic(
     at_kerb: Flags | None = None,
 ) -> TruckRoutes:
     problem = AssignmentProblem(study, settings, period=chosen_period(study, period))
-    loads = None
-    if congested:
-        load_kernels(monitor, problem.usual_algorithm)
-        monitor.step("Assigning the study's traffic")
-        stopping_rule = StoppingRule(
-            CONGESTED_GAP, threads=thread_count(settings.threads), keep_going=lambda _: not monitor.stopped
-        )
-        loads = problem.loads(problem.solve(stopping_rule))
+    loads = problem.loads(solve_background(problem, CONGESTED_GAP, settings.threads, monitor)) if congested else None
     monitor.step("Joining the places to the roads")
     return problem.truck_routes(places, loads, at_kerb)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from wardrop.assignment.settings import ROAD_TABLES, GrowthSettings, YearSettings, period_setting
+from wardrop.assignment.settings import ROAD_TABLES, GrowthSettings, YearSettings, occupancy_setting, period_setting
 from wardrop.assignment.transit.crowding.settings import CHART_KINDS, CrowdingSettings
 from wardrop.core.columns import Column
 from wardrop.core.model import Model
@@ -64,16 +64,7 @@ class TravelSettings(GrowthSettings):
         gt=0,
         le=2,
     )
-    occupancy: float = setting(
-        1.2,
-        "Car occupancy",
-        "Turns the demand's cars into persons, unless their class has its own.",
-        unit="persons",
-        scope="shared",
-        advanced=True,
-        ge=1,
-        le=10,
-    )
+    occupancy: float = occupancy_setting()
     walk_speed: float = setting(
         4.8, "Walking speed", "Along the roads.", unit="km/h", scope="shared", advanced=True, gt=0, le=30
     )

@@ -194,9 +194,10 @@ class RoadProjects(Page):
             self._form.labelForField(self.fields[name]).setVisible(links > 0)
         self._form.labelForField(self.fields["cost"]).setText(f"Cost ({info.cost_unit})" if info.cost_unit else "Cost")
         work = ", ".join(rows["kind"].unique()).capitalize()
-        length = f"{number(road_lengths(rows, 'project').sum(), 2)} {info.units.length}"
+        road_length = road_lengths(rows, "project").sum()
+        length = f"{number(road_length, 2)} {info.units.length}"
         notes = [f"{work} along {length}, on {counted(links, 'link')}." if links == len(rows) else f"{work}."]
-        is_one_way = links == len(rows) and np.isclose(road_lengths(rows, "project").sum(), rows["length"].sum())
+        is_one_way = links == len(rows) and np.isclose(road_length, rows["length"].sum())
         notes += ["Each is in one direction only."] * bool(is_one_way)
         notes += ["The cost is estimated."] * estimated + ["Must be built."] * bool(rows["must_build"].any())
         notes += [

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wardrop.assignment.road.flow_results import FLOW_LAYER
 from wardrop.core.arrays import Ints
 from wardrop.core.errors import InputError
 from wardrop.gui.map.canvas import MapCanvas
@@ -13,9 +14,7 @@ from wardrop.network.geometry import Points
 from wardrop.network.projects.stretches import route_between, street_through
 from wardrop.network.roads.maps import ROADS
 from wardrop.network.tables import positions
-from wardrop.reporting.maps.study_maps import PROJECTS_ON_TRAFFIC
 
-FLOW_LAYER = PROJECTS_ON_TRAFFIC.layers[0]
 REACHES = {
     "street": "A street between main junctions",
     "route": "The route between two clicks",

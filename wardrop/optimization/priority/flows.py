@@ -5,9 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wardrop.assignment.engine.equilibrium import StoppingRule
-from wardrop.assignment.engine.threads import thread_count
-from wardrop.assignment.engine.warm_up import load_kernels
+from wardrop.assignment.background_traffic import solve_background
 from wardrop.assignment.problem import AssignmentProblem
 from wardrop.core.errors import InputError
 from wardrop.core.progress import Monitor
@@ -60,11 +58,7 @@ class TurnFlows:
         self.is_used = True
         monitor = self.monitor
         problem = AssignmentProblem(self.study, self.settings, period=self.period)
-        load_kernels(monitor, problem.usual_algorithm)
-        monitor.step("Assigning the study's traffic")
-        solved = problem.solve(
-            StoppingRule(GAP, threads=thread_count(self.settings.threads), keep_going=lambda _: not monitor.stopped)
-        )
+        solved = solve_background(problem, GAP, self.settings.threads, monitor)
         monitor.step("Counting the turns")
         turning = problem.turning_flows(solved)
         units = np.array([vehicle.pce for vehicle in problem.classes]) @ turning.vehicles[0] / self.period.hours

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from wardrop.assignment.settings import ROAD_TABLES, RouteSettings, period_setting
+from wardrop.assignment.settings import ROAD_TABLES, RouteSettings, occupancy_setting, period_setting
 from wardrop.core.model import Model
 from wardrop.core.question import Question
 from wardrop.core.settings import REQUIRED, setting
@@ -55,16 +55,7 @@ class PrioritySettings(RouteSettings):
     )
     period: str | None = period_setting("the busiest", advanced=True)
     rider_weight: float = setting(1.0, "Weight of a rider", "Against a person in a car.", advanced=True, gt=0, le=100)
-    occupancy: float = setting(
-        1.2,
-        "Car occupancy",
-        "Turns the demand's cars into persons, unless their class has its own.",
-        unit="persons",
-        scope="shared",
-        advanced=True,
-        ge=1,
-        le=10,
-    )
+    occupancy: float = occupancy_setting()
     saturation_flow: float = setting(
         1800.0,
         "Saturation flow",

@@ -78,7 +78,6 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
     ]
     added = induced.added_traffic(portfolio, base, best)
     worth = worth_results.worth_values(portfolio, best, outcome.worth)
-    projects = worth_results.worth_table(portfolio, base, best, outcome.worth, worth)
     links = plan_results.link_table(portfolio, base, best)
     chart = info.chart(ELASTIC_SEARCH if settings.elasticity else SEARCH)
     history = pd.DataFrame(chart_point(info, step) for step in outcome.history)
@@ -109,7 +108,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             Figure(label="Certainty", value=certainty_words(final)),
         ],
         tables={
-            "projects": projects,
+            "projects": worth_results.worth_table(portfolio, base, best, outcome.worth, worth),
             "ranking": _ranking_table(portfolio, outcome),
             **plan_results.segment_savings(portfolio, base, best),
             "links": links,
@@ -123,7 +122,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             *_ending_warnings(final),
             *[plan_results.NO_BOUND] * (not outcome.has_bound),
             *plan_results.plan_warnings(portfolio, base, best, settings.deciding_gap),
-            *_overload_warnings(portfolio, best, links.data, projects.data),
+            *_overload_warnings(portfolio, best, links.data),
             *worth_results.worth_warnings(portfolio, outcome.worth, worth),
         ],
         assumptions=[
@@ -143,19 +142,16 @@ def _ending_warnings(final: SearchState) -> list[str]:
     return [f"{why}{gap if np.isfinite(final.gap) else ''}. A longer search may find a better plan."]
 
 
-def _overload_warnings(
-    portfolio: Portfolio, best: Evaluation, links: pd.DataFrame, projects: pd.DataFrame
-) -> list[str]:
+def _overload_warnings(portfolio: Portfolio, best: Evaluation, links: pd.DataFrame) -> list[str]:
     changed = portfolio.link_changes_of(best.plan)
     overloaded = links["link_id"][(links["volume_capacity_before"] > MAX_LIKELY_LOAD) & (links["name"] != "")]
     is_overloaded = portfolio.links["link_id"].iloc[changed["link"]].isin(overloaded).to_numpy()
-    names = portfolio.names(frozenset(changed["number"][is_overloaded]))
-    numbers = sorted(projects["number"][projects["project"].isin(names)])
+    numbers = sorted(set(changed["number"][is_overloaded] + 1))
     return [
-        f"The saving of project{'s' * (len(names) > 1)} {listed(numbers, 12)} rests on links where the model "
+        f"The saving of project{'s' * (len(numbers) > 1)} {listed(numbers, 12)} rests on links where the model "
         f"puts over {number(MAX_LIKELY_LOAD)} times the capacity today. No real road carries that, so check their "
         "lanes and the number of trips."
-    ] * bool(names)
+    ] * bool(numbers)
 
 
 def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]) -> list[str]:

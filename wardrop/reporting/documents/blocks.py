@@ -70,9 +70,8 @@ class Blocks:
 
     def result_table(self, table: Table) -> None:
         data = table.data.head(table.report_rows)
-        columns = [
-            aligned(column, data[column.name]) for column in table.columns if column.name not in _needless_ids(data)
-        ]
+        needless = _needless_ids(data)
+        columns = [aligned(column, data[column.name]) for column in table.columns if column.name not in needless]
         cells = {column: [cell_text(value, column) for value in data[column.name]] for column in columns}
         cells = {column: texts for column, texts in cells.items() if any(texts)}
         headings = [f"{column.label}\n{column.unit}".strip() for column in cells]
