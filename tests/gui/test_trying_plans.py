@@ -14,6 +14,11 @@ def wait_for(planner, trier):
     planner.qtbot.waitUntil(lambda: not trier.is_busy, timeout=PATIENCE_MS)
 
 
+def chosen_on_map(planner):
+    (plan,) = (one for one in planner.view.workspace.scene.drawings if one.layer.table == "projects")
+    return plan.table.data["project"][plan.kind == 1].tolist()
+
+
 def test_a_ticked_plan_is_solved_beside_the_best(planner):
     rows = [
         {"project": "West", "from_node": 1, "to_node": 2, "free_flow_time": 6, "cost": 4},
@@ -24,19 +29,25 @@ def test_a_ticked_plan_is_solved_beside_the_best(planner):
     planner.press("Try another plan…")
     ticks = planner.dialog()
     assert ticks.best.text() == "The best plan costs 4 million EUR and saves 40 vehicle-hours."
-    for row, state, words, notice in (
-        (
-            1,
-            Qt.CheckState.Checked,
-            "7 million EUR and saves 50 vehicle-hours: 10 vehicle-hours more",
-            "It is 2 million EUR over",
-        ),
-        (0, Qt.CheckState.Unchecked, "3 million EUR and saves 10 vehicle-hours: 30 vehicle-hours less", ""),
+    for row, state, cost, hours, share, notice, mapped in (
+        (1, Qt.CheckState.Checked, 7, 50, "25.0% more", "It is 2 million EUR over", ["West", "East"]),
+        (0, Qt.CheckState.Unchecked, 3, 10, "75.0% less", "", ["East"]),
     ):
         ticks.list.item(row).setCheckState(state)
+        assert ticks.yours.text() == f"Yours costs {cost} million EUR and saves about {hours} vehicle-hours."
+        assert chosen_on_map(planner) == mapped
+        assert ticks.trier.isVisible()
         wait_for(planner, ticks.trier)
-        assert ticks.yours.text() == f"Yours costs {words}."
+        assert (
+            ticks.yours.text() == f"Yours costs {cost} million EUR and saves {hours} vehicle-hours, which is {share}."
+        )
         assert ticks.notice.text().removesuffix(" the budget.") == notice
+        assert not ticks.trier.isVisible()
+    planner.press("Close")
+    assert chosen_on_map(planner) == ["West"]
+    planner.press("Try another plan…")
+    planner.dialog().list.item(0).setCheckState(Qt.CheckState.Unchecked)
+    planner.dialog().list.item(1).setCheckState(Qt.CheckState.Checked)
     planner.press("Appraise your plan…")
     assert planner.view.run.runner.form.values()["project"] == ["East"]
 

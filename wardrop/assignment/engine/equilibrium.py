@@ -1,5 +1,6 @@
 """What the equilibrium methods take and return."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -33,7 +34,7 @@ class StoppingRule:
         """For a solve that is of no use unfinished: it reports its gap, and Stop abandons it."""
 
         def keep_going(reached: float) -> bool:
-            monitor.step(f"{task}: gap {reached:.1e}")
+            monitor.step(f"{task}: gap {reached:.1e}", closeness(reached, gap))
             return True
 
         return cls(gap, threads=thread_count(threads), keep_going=keep_going)
@@ -41,6 +42,11 @@ class StoppingRule:
     def is_met(self, gaps: list[float]) -> bool:
         stopped = self.keep_going is not None and not self.keep_going(gaps[-1])
         return stopped or gaps[-1] <= self.gap or len(gaps) >= self.max_iterations
+
+
+def closeness(reached: float, target: float) -> float:
+    """From 0 to 1, for a progress bar. Each tenfold fall of the gap takes about as long."""
+    return 1.0 if reached <= target else max(math.log(reached) / math.log(max(target, 1e-16)), 0.0)
 
 
 @dataclass(frozen=True)

@@ -20,12 +20,15 @@ class ProjectSaving(QWidget):
         super().__init__()
         self.workspace = workspace
         self.text = label()
-        self.trier = PlanTrier(self, workspace)
+        self.trier = PlanTrier(workspace)
         self.trier.answered.connect(self._show)
         self.trier.failed.connect(self.text.setText)
         self._project = ""
         self._asked: tuple[str, object] = "", None
-        self.setLayout(column(self.text))
+        self.setLayout(column(self.text, self.trier))
+
+    def prepare(self) -> None:
+        self.trier.prepare(self.workspace.study.model_settings(DESIGN))
 
     def follow(self, project: str) -> None:
         study = self.workspace.study
@@ -44,7 +47,7 @@ class ProjectSaving(QWidget):
         self.follow(self._project)
 
     def hideEvent(self, _: QHideEvent) -> None:
-        if self.trier.is_busy:
+        if self.trier.is_busy and not self.trier.is_preparing:
             self.trier.drop()
             self._asked = "", None
 

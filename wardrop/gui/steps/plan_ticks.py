@@ -7,7 +7,7 @@ from PyQt5.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
 from wardrop.analysis.appraisal.model import APPRAISE
 from wardrop.core.result import Result
-from wardrop.core.wording import listed
+from wardrop.core.wording import listed, percent
 from wardrop.gui.plan_trier import PlanTrier
 from wardrop.gui.widgets import button, column, label, row, set_notice
 from wardrop.gui.workspace import Workspace
@@ -34,9 +34,10 @@ class PlanTicks(QDialog):
         self.design = design
         self.list = QListWidget()
         self.list.setWordWrap(True)
+        self.list.setSpacing(2)
         self.list.setAlternatingRowColors(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for project in design.table("projects").itertuples():
+        for project in design.table("projects").sort_values("number").itertuples():
             text = f"{project.number}. {project.project}  ·  {workspace.study.info.priced(project.cost)}"
             item = QListWidgetItem(text, self.list)
             item.setData(NAME, project.project)
@@ -48,14 +49,15 @@ class PlanTicks(QDialog):
         self.yours = label("Tick or untick a project.", "heading")
         self.notice = label(role="warning")
         self.notice.hide()
-        self.trier = PlanTrier(self, workspace)
+        self.trier = PlanTrier(workspace)
         self.trier.answered.connect(self._show)
         self.trier.failed.connect(self._refuse)
         self.list.itemChanged.connect(lambda _: self._try())
         buttons = row(None, button("Close", self.reject), button("Appraise your plan…", self._appraise))
-        self.setLayout(column(self.list, self.best, self.yours, self.notice, buttons, margin=12))
+        self.setLayout(column(self.list, self.best, self.yours, self.trier, self.notice, buttons, margin=12))
         self.finished.connect(lambda _: self.trier.drop())
         self.finished.connect(lambda _: self.deleteLater())
+        self.trier.prepare(design.settings)
 
     @property
     def ticked(self) -> list[str]:
@@ -63,26 +65,54 @@ class PlanTicks(QDialog):
         return [item.data(NAME) for item in items if item.checkState() == Qt.CheckState.Checked]
 
     def _try(self) -> None:
-        self.yours.setText("Solving your plan…")
+        self.yours.setText(self._first_estimate())
         self.notice.hide()
+        self._map(self.ticked)
         self.trier.ask(self.ticked, self.design.settings)
 
-    def _outcome(self, cost: float, benefit: float) -> str:
+    def _first_estimate(self) -> str:
+        """From each project's worth, which the design has solved one change at a time."""
+        ticked = set(self.ticked)
+        projects = self.design["projects"]
+        changed = [one for one in projects if one["chosen"] != (one["project"] in ticked)]
+        # A note means that other projects come or go with it, or that its worth is in doubt.
+        noted = set(self.design.table("projects").query("note != ''")["project"])
+        if any(one["worth"] is None or one["project"] in noted for one in changed):
+            return "Solving your plan…"
+        benefit = self.design["benefit"] + sum(-one["worth"] if one["chosen"] else one["worth"] for one in changed)
+        cost = sum(one["cost"] for one in projects if one["project"] in ticked)
+        return f"Yours {self._outcome(cost, benefit if ticked else 0.0, 'about ')}."
+
+    def _map(self, names: list[str]) -> None:
+        table = self.design.tables["projects"]
+        view = self.design.maps[0]
+        left_out, chosen = (entry.value for entry in view.layers[0].classes)
+        data = table.data.assign(status=table.data["project"].isin(names).map({True: chosen, False: left_out}))
+        tables = self.design.tables | {"projects": table.model_copy(update={"data": data})}
+        self.workspace.show(view, self.design.model_copy(update={"tables": tables}))
+
+    def _outcome(self, cost: float, benefit: float, about: str = "") -> str:
         info = self.workspace.study.info
-        return f"costs {info.priced(cost)} and {'saves' if benefit >= 0 else 'loses'} {info.hours(abs(benefit))}"
+        money = info.money(cost) if info.cost_unit else info.priced(cost)
+        return f"costs {money} and {'saves' if benefit >= 0 else 'loses'} {about}{info.hours(abs(benefit))}"
 
     def _show(self, tried: "TriedPlan") -> None:
         info = self.workspace.study.info
-        change = info.units.total(tried.benefit - self.design["benefit"])
-        self.yours.setText(
-            f"Yours {self._outcome(tried.cost, tried.benefit)}: "
-            f"{info.hours(abs(tried.benefit - self.design['benefit']))} "
-            f"{'more' if change > 0 else 'less'}."
-        )
+        to_beat = self.design["benefit"]
+        change = info.units.total(tried.benefit - to_beat)
+        differs = {*self.ticked, *tried.added} != {*self.design["selected"]}
+        words = f"Yours {self._outcome(tried.cost, tried.benefit)}"
+        if differs and min(to_beat, tried.benefit) > 0:
+            words += f", which is {percent(abs(tried.benefit / to_beat - 1))} {'more' if change > 0 else 'less'}"
+        self.yours.setText(f"{words}.")
+        if tried.added:
+            self._map([*self.ticked, *tried.added])
         excess = tried.cost - self.design["budget"]
         projects = self.workspace.study.projects
         missing = set(projects.loc[projects["must_build"], "project"]) - {*self.ticked, *tried.added}
-        is_better = round(change, 2) > 0 and excess <= 0 and not missing and not self.design["proven_optimal"]
+        is_better = (
+            differs and round(change, 2) > 0 and excess <= 0 and not missing and not self.design["proven_optimal"]
+        )
         notices = [
             *["Yours is the better plan. Appraise it, or run the search again with a longer time limit."] * is_better,
             *[f"It is {info.priced(excess)} over the budget."] * (excess > 1e-9 * tried.cost),
@@ -96,5 +126,5 @@ class PlanTicks(QDialog):
         set_notice(self.notice, reason)
 
     def _appraise(self) -> None:
-        self.workspace.run_wanted.emit(APPRAISE.name, {"project": self.ticked})
         self.accept()
+        self.workspace.run_wanted.emit(APPRAISE.name, {"project": self.ticked})

@@ -170,7 +170,9 @@ class ResultsStep(Page):
 
     def _tick(self) -> None:
         if self.result is not None:
-            PlanTicks(self, self.workspace, self.result).open()
+            ticks = PlanTicks(self, self.workspace, self.result)
+            ticks.finished.connect(lambda _: self._show_map())
+            ticks.open()
 
     def show_style(self) -> None:
         if self.isVisible():

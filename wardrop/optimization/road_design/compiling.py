@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wardrop.assignment.engine.delay_functions import DelayFunctions, end_to_end
-from wardrop.assignment.engine.equilibrium import StoppingRule
+from wardrop.assignment.engine.equilibrium import Equilibrium, StoppingRule
 from wardrop.assignment.engine.links import Links
 from wardrop.assignment.problem import AssignmentProblem
 from wardrop.core.arrays import Floats, Ints
@@ -33,27 +33,32 @@ def build_problem(
     elasticity: float = 0.0,
     algorithm: str | None = None,
     weights: Floats | None = None,
+    today: Equilibrium | None = None,
 ) -> DesignProblem:
     """Compile the network, and solve the base and the do-minimum plan on all cores.
 
-    `weights` are those of each period and class in total time.
+    `weights` are those of each period and class in total time. `today` is the base, if that is solved already.
     """
     network = compile_network(portfolio)
     shares = network.vehicle_shares
     if weights is not None:
         network = network._replace(vehicle_shares=(weights * shares).ravel())
-    origins = network.pairs.origin_node.size
-    can_screen = origins >= 3 * MIN_SAMPLED and origins * network.graph.head.size > LARGE_SIZE
-    algorithm = algorithm or ("bushes" if elasticity or can_screen else portfolio.traffic.usual_algorithm)
+    algorithm = algorithm or design_algorithm(portfolio.traffic, elasticity)
     load_design(monitor, algorithm)
     started = time.perf_counter()
     stopping_rule = StoppingRule.watched(settings.deciding_gap, settings.threads, monitor, "Solving today's network")
-    base = SolvedPlan.of(network, rules, Plan(), portfolio.traffic.solve(stopping_rule, algorithm=algorithm))
+    base = SolvedPlan.of(network, rules, Plan(), today or portfolio.traffic.solve(stopping_rule, algorithm=algorithm))
     is_unique = not portfolio.swapping_classes
     problem = DesignProblem(network, rules, settings.deciding_gap, base, base, 0.0, shares, is_unique)
     problem = problem.with_elasticity(elasticity)
     do_minimum = solve_plan(portfolio, problem, rules.do_minimum, settings, monitor, "Solving the plan")
     return replace(problem, do_minimum=do_minimum, seconds=time.perf_counter() - started)
+
+
+def design_algorithm(traffic: AssignmentProblem, elasticity: float) -> str:
+    origins = traffic.pairs.origin_node.size
+    can_screen = origins >= 3 * MIN_SAMPLED and origins * traffic.road_graph.edge_count > LARGE_SIZE
+    return "bushes" if elasticity or can_screen else traffic.usual_algorithm
 
 
 def solve_plan(

@@ -127,7 +127,12 @@ def refusing_cut_off_trips(projects: Iterable[str]) -> Iterator[None]:
 
 
 def build_portfolio(
-    study: Study, settings: YearSettings, monitor: Monitor | None = None, period: Period | None = None
+    study: Study,
+    settings: YearSettings,
+    monitor: Monitor | None = None,
+    period: Period | None = None,
+    *,
+    keeps_links_apart: bool = False,
 ) -> Portfolio:
     if monitor:
         monitor.report("Preparing the network")
@@ -138,13 +143,14 @@ def build_portfolio(
     projects = project_list(changes)
     changes["number"] = pd.Index(projects["project"]).get_indexer(changes["project"])
     links = _with_new_links(study, changes)
+    changed = changes.loc[changes["link"] >= 0, "link"].to_numpy(np.int64)
     traffic = AssignmentProblem(
         study,
         settings,
         growth=settings.growth_factor,
         period=period,
         link_table=links,
-        changeable=changes.loc[changes["link"] >= 0, "link"].to_numpy(np.int64),
+        changeable=np.arange(len(links)) if keeps_links_apart else changed,
         candidate_turns=turn_rows(changes),
         candidate_junctions=control_rows(changes, study.nodes)["node"].to_numpy(),
     )
