@@ -53,3 +53,10 @@ def test_both_directions_of_a_divided_street_are_its_two_carriageways():
     assert in_both_directions(study, np.array([0])) == ["1", "4"]
     assert in_both_directions(study, np.array([0, 1])) == ["1", "2", "3", "4"]
     assert in_both_directions(study, np.array([5])) == ["6"]
+
+
+def test_a_slip_road_is_not_the_other_carriageway():
+    places = {1: (0, 0), 2: (1, 0), 3: (1, 0.03), 4: (0, 0.03), 5: (1, 0.05), 6: (0, 0.05)}
+    kinds = {1: "primary", 3: "primary", 5: "primary_link"}
+    links = [{"from_node": a, "to_node": a + 1, "name": "Avenue", "road_class": kind} for a, kind in kinds.items()]
+    assert in_both_directions(make_study(links, places=places), np.array([0])) == ["1", "2"]

@@ -1,7 +1,11 @@
+import geopandas as gpd
+import pandas as pd
 import pytest
+import shapely
 
 import wardrop
 from tests.networks import make_study
+from wardrop.network.projects.edits import add_link_project
 from wardrop.reporting.documents.plan_reasons import PlanReasons
 
 
@@ -16,6 +20,19 @@ def test_a_chosen_project_on_an_impossible_flow_is_named(trips, is_doubted):
     run = wardrop.run(one_road(trips), "design", budget=1)
     assert run["selected"] == ["Wider"]
     assert any("project 1 rests on links" in warning for warning in run.warnings) == is_doubted
+
+
+@pytest.mark.parametrize(("in_file", "typed", "is_doubted"), [(None, None, True), (1, None, False), (None, 2, False)])
+def test_a_chosen_project_on_lanes_that_were_only_assumed_is_named(in_file, typed, is_doubted):
+    line = shapely.LineString([(500_000, 5_000_000), (502_000, 5_000_000)])
+    road = {"highway": ["secondary"], "oneway": ["yes"], "lanes": [in_file]}
+    study = wardrop.import_study(gpd.GeoDataFrame(road, geometry=[line], crs=32633))
+    ((start, end),) = study.links[["from_node", "to_node"]].to_numpy()
+    study = wardrop.import_study(study, demand=pd.DataFrame({"origin": [start], "destination": [end], "trips": [1500]}))
+    study = study.with_table("links", study.links.assign(lanes=typed or 1))
+    run = wardrop.run(add_link_project(study, study.links["link_id"])[0], "design", budget=1e9)
+    assert run["selected"]
+    assert any("no number of lanes for some links of project 1" in warning for warning in run.warnings) == is_doubted
 
 
 def test_a_search_with_no_time_does_not_advise_building_nothing(town):

@@ -63,9 +63,9 @@ def appraisal_result(portfolio: Portfolio, settings: AppraisalSettings, outcome:
         summary=[
             f"The plan costs {info.money(cost)}: {plan_results.plan_words(portfolio, plan, 5)}.",
             " ".join(induced.benefit_sentences(portfolio, base, built, added)),
-            f"Trips from {(per_trip >= small).sum():,} of {counted(len(per_trip), 'zone')} get quicker by over "
-            f"{number(small)} {info.units.time}. Trips from {counted((per_trip < -small).sum(), 'zone')} get "
-            "slower by as much.",
+            f"Trips start in {counted(len(per_trip), 'zone')}. They get quicker by over {number(small)} "
+            f"{info.units.time} in {(per_trip >= small).sum():,} of them, and slower by as much in "
+            f"{(per_trip < -small).sum():,}.",
         ],
         values={
             "selected": portfolio.names(plan),

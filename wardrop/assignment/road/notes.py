@@ -58,9 +58,13 @@ def road_assumptions(traffic: AssignmentProblem, settings: RouteSettings) -> lis
     ]
 
 
+def is_overloaded_street(links: pd.DataFrame, load: str = "volume_capacity") -> pd.Series:
+    """Only named streets count: published test networks are overloaded on purpose."""
+    return (links[load] > MAX_LIKELY_LOAD) & (links["name"] != "")
+
+
 def overload_warnings(links: pd.DataFrame) -> list[str]:
-    """Only for named streets: published test networks are overloaded on purpose."""
-    worst = links[(links["volume_capacity"] > MAX_LIKELY_LOAD) & (links["name"] != "")].sort_values("volume_capacity")
+    worst = links[is_overloaded_street(links)].sort_values("volume_capacity")
     if worst.empty:
         return []
     return [

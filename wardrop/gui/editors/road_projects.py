@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QMenu, QSizePolic
 from wardrop.assignment.road.model import ASSIGN
 from wardrop.core.arrays import Ints
 from wardrop.core.errors import InputError
-from wardrop.core.wording import counted, number, quoted
+from wardrop.core.wording import number, quoted
 from wardrop.gui.editors.project_saving import ProjectSaving
 from wardrop.gui.editors.upgrade_menu import UpgradeMenu
 from wardrop.gui.forms.model_runner import RunnerDialog
@@ -27,11 +27,14 @@ from wardrop.gui.workspace import TableKey, Workspace
 from wardrop.network.geometry import Points
 from wardrop.network.io.numbers import typed_number
 from wardrop.network.projects import edits as project_edits
+from wardrop.network.projects.extents import road_extents
+from wardrop.network.projects.junction_work import JUNCTION_KINDS
 from wardrop.network.projects.link_changes import current_changes, named_projects, unit_cost
 from wardrop.network.projects.maps import PROJECTS_MAP
 from wardrop.network.projects.schema import BUILD, JUNCTION_ACTIONS
-from wardrop.network.projects.stretches import in_both_directions, road_lengths
+from wardrop.network.projects.stretches import in_both_directions
 from wardrop.network.projects.upgrades import add_upgrade
+from wardrop.network.roads.links.defaults import with_assumed_lanes
 from wardrop.network.running import current_run
 from wardrop.network.study import Study
 from wardrop.optimization.road_design.model import SUGGEST
@@ -78,6 +81,7 @@ class RoadProjects(Page):
         self.list.setMinimumHeight(90)
         self.list.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.list.setWordWrap(True)
+        self.list.setSpacing(2)
         self.list.setAlternatingRowColors(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._listed)
@@ -108,6 +112,7 @@ class RoadProjects(Page):
     def enter(self) -> None:
         self.workspace.table_wanted.emit(TableKey("projects"))
         self.refresh()
+        self.saving.prepare()
         if not self._names:
             self.link_button.click()
 
@@ -187,6 +192,7 @@ class RoadProjects(Page):
         for name, text in texts.items():
             self.fields[name].setText(text)
             self.fields[name].setCursorPosition(0)
+        self.fields["project"].setToolTip(tooltip(self.current))
         self.fields["speed"].setEnabled(known)
         links = int((~rows["action"].isin(JUNCTION_ACTIONS)).sum())
         for name in ("capacity", "speed"):
@@ -194,11 +200,12 @@ class RoadProjects(Page):
             self._form.labelForField(self.fields[name]).setVisible(links > 0)
         self._form.labelForField(self.fields["cost"]).setText(f"Cost ({info.cost_unit})" if info.cost_unit else "Cost")
         work = ", ".join(rows["kind"].unique()).capitalize()
-        road_length = road_lengths(rows, "project").sum()
-        length = f"{number(road_length, 2)} {info.units.length}"
-        notes = [f"{work} along {length}, on {counted(links, 'link')}." if links == len(rows) else f"{work}."]
-        is_one_way = links == len(rows) and np.isclose(road_length, rows["length"].sum())
-        notes += ["Each is in one direction only."] * bool(is_one_way)
+        notes = [f"{work}."]
+        if links == len(rows) and not rows["kind"].isin(JUNCTION_KINDS).all():
+            extent = road_extents(self.workspace.study, rows, rows["project"]).iloc[0]
+            notes = [f"{work} along {number(extent['length'], 2)} {info.units.length}, {extent['directions']}."]
+        if with_assumed_lanes(self.workspace.study, rows["link_id"]):
+            notes.append("Today's lanes are partly assumed.")
         notes += ["The cost is estimated."] * estimated + ["Must be built."] * bool(rows["must_build"].any())
         notes += [
             f"{rule.capitalize()} {'; '.join(named)}."

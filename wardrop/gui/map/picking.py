@@ -12,6 +12,8 @@ from wardrop.reporting.maps.scene import Drawing
 from wardrop.reporting.maps.shapes import Runs
 
 REACH = 7.0
+# A band counts as nearer by this many times its width, so that a busy road beats the side streets that crowd it.
+BAND_PULL = 2.0
 
 
 def pick(drawings: Iterable[Drawing], view: Viewport, pixel: Points) -> tuple[Drawing, int] | None:
@@ -43,8 +45,8 @@ def nearest(drawing: Drawing, view: Viewport, pixel: Points, reach: float = REAC
         share = np.clip(((place - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
         distance = np.hypot(*(start + share[:, None] * along - place).T) * view.scale
         if distance.min() <= reach:
-            # To the edge of what is painted, so that a wide band beats the side streets under it.
-            return int(rows[(distance - drawing.width[rows] / 2).argmin()])
+            pull = BAND_PULL if drawing.layer.width_by else 0.5
+            return int(rows[np.where(distance <= reach, distance - pull * drawing.width[rows], np.inf).argmin()])
     rings = _touching(drawing, shapes.rings, place, place)
     holds = [
         shapely.contains_xy(shapely.Polygon(ring), *place) for ring in shapes.rings.split(shapes.rings.points, rings)

@@ -12,6 +12,7 @@ from wardrop.core.errors import InputError
 from wardrop.core.settings import SHARED
 from wardrop.core.wording import free_name, quoted
 from wardrop.network.geometry import Points, point_array
+from wardrop.network.projects.extents import BOTH, road_extents
 from wardrop.network.projects.link_changes import (
     UNIT_COST,
     current_changes,
@@ -44,9 +45,14 @@ def add_link_project(study: Study, link_ids: Iterable[str], work: Work = "widen"
         return study, name
     rows = link_project_rows(links, work).assign(cost_estimated=own["cost_estimated"].any())
     if not name:
-        place = PlaceNames(study).stretch(list(links.index)) if _has_street_names(study) else place_name(links)
+        place = _stretch_name(study, links) if _has_street_names(study) else place_name(links)
         name = free_name(projects["project"], f"{VERBS[work]} {place}")
     return with_rows(study, rows.assign(project=name)), name
+
+
+def _stretch_name(study: Study, links: gpd.GeoDataFrame) -> str:
+    directions = road_extents(study, links, pd.Series(0, links.index))["directions"].iloc[0]
+    return PlaceNames(study).stretch(list(links.index), both_ways=directions.startswith(BOTH))
 
 
 def link_project_rows(links: pd.DataFrame, work: Work) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The links that a click or two on the map stand for, and how long they are."""
+"""The links that a click or two on the map stand for."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ import shapely
 from wardrop.core.arrays import Flags, Ints
 from wardrop.core.errors import InputError
 from wardrop.network.geometry import line_ends, local_crs
+from wardrop.network.projects.extents import MAX_MEDIAN
 from wardrop.network.roads.road_classes import class_keys, default_road_classes
 from wardrop.network.roads.schema import CONNECTOR
 from wardrop.network.roads.topology import link_nodes, other_directions, with_other_direction
@@ -16,8 +17,6 @@ from wardrop.network.study import Study
 
 # A street that has a name goes on past side streets of these classes, unless it is one itself.
 SIDE_STREETS = ("residential", "living_street", "service", "unclassified")
-# In metres. The two carriageways of one street are no further apart.
-MAX_MEDIAN = 60.0
 
 
 def street_through(study: Study, row: int) -> Ints:
@@ -86,7 +85,8 @@ def in_both_directions(study: Study, rows: Ints) -> list[str]:
     for _, street in one_way.to_crs(local_crs(one_way)).groupby("name"):
         is_taken = street["link_id"].isin(ids).to_numpy()
         if is_taken.any():
-            others = street[~is_taken]
+            is_slip_road = street["road_class"].str.endswith("_link").to_numpy()
+            others = street[~is_taken & (~is_slip_road | is_slip_road[is_taken].all())]
             ids += list(others["link_id"][_runs_back_beside(others.geometry.array, street.geometry.array[is_taken])])
     return ids
 
@@ -102,13 +102,6 @@ def _runs_back_beside(lines: Any, taken: Any) -> Flags:
     heading, taken_heading = (np.subtract(*line_ends(np.asarray(part))) for part in (lines[own], taken[nearest]))
     is_opposite[own] &= (heading * taken_heading).sum(axis=1) < -np.hypot(*heading.T) * np.hypot(*taken_heading.T) / 2
     return np.asarray(is_opposite)
-
-
-def road_lengths(changes: pd.DataFrame, by: str) -> pd.Series:
-    """For each value of a column of projects' changes to links. Both directions of a road count once."""
-    ends = np.sort(changes[["from_node", "to_node"]].to_numpy(str), axis=1)
-    roads = changes[[by, "length"]].assign(one=ends[:, 0], other=ends[:, 1]).drop_duplicates([by, "one", "other"])
-    return roads.groupby(by)["length"].sum(min_count=1)
 
 
 def _is_either_way(tail: Ints, head: Ints, row: int) -> np.ndarray:

@@ -44,7 +44,7 @@ class PlaceNames:
     def lines(self) -> np.ndarray:
         return np.asarray((self._shapes.to_crs(self._plane) if self._plane else self._shapes).to_numpy())
 
-    def stretch(self, links: Sequence[int]) -> str:
+    def stretch(self, links: Sequence[int], *, both_ways: bool) -> str:
         """Links in any order and of either direction. They are named after the longest run along their main street."""
         street = self._commonest(self._names, links)
         steps = {(self._tail[link], self._head[link]): link for link in links if self._names[link] == street}
@@ -59,7 +59,6 @@ class PlaceNames:
                 node = ahead[0]
                 nodes[node] = None
             runs.append([steps[step] for step in pairwise(nodes)])
-        both_ways = any(step[::-1] in steps for step in steps)
         name = self.corridor(max(runs, key=len) or list(steps.values()), both_ways=both_ways)
         return name + ", and other streets" * (len(set(self._names[list(links)]) - {street, ""}) > 0)
 
@@ -78,7 +77,9 @@ class PlaceNames:
         if start and end:
             return f"{street} between {start} and {end}" if both_ways else f"{street} from {start} to {end}"
         heading = (
-            "" if both_ways or self._is_schematic else f", {_compass(np.subtract(*self.points[[*ends[::-1]]]))}bound"
+            ""
+            if both_ways or self._is_schematic
+            else f", {compass_point(np.subtract(*self.points[[*ends[::-1]]]))}bound"
         )
         return (
             f"{street} {f'at {start or end}' if start or end else self._whereabouts(middle, {street})}{heading}".strip()
@@ -96,7 +97,7 @@ class PlaceNames:
         crossed = self._street_at([self._head[link]], {street})
         place = f"at {crossed}" if crossed else self._whereabouts(self.points[self._head[link]], {street})
         step = self.points[self._head[link]] - self.points[self._tail[link]]
-        heading = "" if self._is_schematic else f", {_compass(step)}bound"
+        heading = "" if self._is_schematic else f", {compass_point(step)}bound"
         return f"{f'on {street} ' * bool(street)}{place}{heading}".strip()
 
     def new_road(self, one: int, other: int) -> str:
@@ -130,8 +131,8 @@ class PlaceNames:
             return f"near {nearest}"
         offset = point - np.median(self.points, axis=0)
         is_central = np.hypot(*offset) <= CENTRE_SHARE * np.ptp(self.points, axis=0).max() / 2
-        return f"in the {'centre' if is_central else _compass(offset)}"
+        return f"in the {'centre' if is_central else compass_point(offset)}"
 
 
-def _compass(step: Floats) -> str:
+def compass_point(step: Floats) -> str:
     return COMPASS[round(np.arctan2(*step) / np.pi * 4) % len(COMPASS)]

@@ -93,7 +93,12 @@ def plan_maps(portfolio: Portfolio, *more: Column, number_by: str | None = None)
             }
         )
     ] * bool(number_by)
-    return [plan, flows.model_copy(update={"layers": [*flows.layers, *numbers], "before": [BEFORE_LAYER]}), CHANGE_MAP]
+
+    def numbered(view: MapView) -> MapView:
+        caption = view.caption + " Green numbers mark the chosen projects." * bool(numbers)
+        return view.model_copy(update={"layers": [*view.layers, *numbers], "caption": caption})
+
+    return [plan, numbered(flows).model_copy(update={"before": [BEFORE_LAYER]}), numbered(CHANGE_MAP)]
 
 
 def project_shapes(portfolio: Portfolio) -> gpd.GeoDataFrame:

@@ -1,5 +1,6 @@
 """The best plan within a budget, as it is presented."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,12 @@ import pandas as pd
 
 from wardrop.assignment.road import flow_results
 from wardrop.assignment.road.model import CONVERGENCE
-from wardrop.assignment.road.notes import MAX_LIKELY_LOAD
+from wardrop.assignment.road.notes import MAX_LIKELY_LOAD, is_overloaded_street
 from wardrop.core.columns import Column
 from wardrop.core.result import Figure, Result, Table
 from wardrop.core.wording import listed, number, percent
 from wardrop.network.projects.schema import COST, NUMBER
+from wardrop.network.roads.links.defaults import with_assumed_lanes
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.road_design import induced, plan_results, worth_results
 from wardrop.optimization.road_design.model import CO2_PER_HOUR, CO2_PER_KM, SEARCH, DesignSettings
@@ -45,6 +47,12 @@ def certainty_words(state: SearchState) -> str:
     if state.is_finished or not np.isfinite(state.gap):
         return "Best found"
     return "No better exchange" if state.no_better_exchange else "Not proven"
+
+
+def _certainty_figure(state: SearchState) -> Figure:
+    if state.no_better_exchange and not state.is_finished:
+        return Figure(label="Certainty", value="Best found", unit="no swap improves it")
+    return Figure(label="Certainty", value=certainty_words(state))
 
 
 def certainty_values(base: Evaluation, state: SearchState) -> dict[str, Any]:
@@ -105,7 +113,7 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             Figure(label="Projects to build", value=f"{len(best.plan)} of {rules.count}"),
             Figure(label="Cost", value=number(cost), unit=info.cost_unit),
             *induced.benefit_figures(info, base, best, settings.elasticity),
-            Figure(label="Certainty", value=certainty_words(final)),
+            _certainty_figure(final),
         ],
         tables={
             "projects": worth_results.worth_table(portfolio, base, best, outcome.worth, worth),
@@ -122,11 +130,12 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             *_ending_warnings(final),
             *[plan_results.NO_BOUND] * (not outcome.has_bound),
             *plan_results.plan_warnings(portfolio, base, best, settings.deciding_gap),
-            *_overload_warnings(portfolio, best, links.data),
+            *_link_warnings(portfolio, best, links.data),
             *worth_results.worth_warnings(portfolio, outcome.worth, worth),
         ],
         assumptions=[
             f"The plan's equilibrium is solved to a relative gap of {best.gap:.1e}.{bound}",
+            *_search_assumptions(outcome),
             worth_results.MEANING,
             *[emissions] * bool(settings.elasticity and added["added_co2"] is not None),
             *plan_results.plan_assumptions(portfolio, settings, settings.elasticity),
@@ -138,20 +147,30 @@ def _ending_warnings(final: SearchState) -> list[str]:
     if final.is_finished or final.ended_by == "settled":
         return []
     why = "You stopped the search" if final.ended_by == "stop" else "The time limit ended the search"
-    gap = f", with a gap of {percent(final.gap)} of total travel time between the best plan found and the bound"
-    return [f"{why}{gap if np.isfinite(final.gap) else ''}. A longer search may find a better plan."]
+    return [f"{why}. A longer search may find a better plan."]
 
 
-def _overload_warnings(portfolio: Portfolio, best: Evaluation, links: pd.DataFrame) -> list[str]:
+def _link_warnings(portfolio: Portfolio, best: Evaluation, links: pd.DataFrame) -> list[str]:
+    """Of chosen projects whose saving may come from a fault in the network."""
     changed = portfolio.link_changes_of(best.plan)
-    overloaded = links["link_id"][(links["volume_capacity_before"] > MAX_LIKELY_LOAD) & (links["name"] != "")]
-    is_overloaded = portfolio.links["link_id"].iloc[changed["link"]].isin(overloaded).to_numpy()
-    numbers = sorted(set(changed["number"][is_overloaded] + 1))
-    return [
-        f"The saving of project{'s' * (len(numbers) > 1)} {listed(numbers, 12)} rests on links where the model "
-        f"puts over {number(MAX_LIKELY_LOAD)} times the capacity today. No real road carries that, so check their "
-        "lanes and the number of trips."
-    ] * bool(numbers)
+    link_ids = portfolio.links["link_id"].iloc[changed["link"]]
+
+    def projects_on(some_links: Collection[str]) -> str:
+        numbers = sorted(set(changed["number"][link_ids.isin(some_links).to_numpy()] + 1))
+        return f"project{'s' * (len(numbers) > 1)} {listed(numbers, 12)}" * bool(numbers)
+
+    warnings = []
+    if overloaded := projects_on(links["link_id"][is_overloaded_street(links, plan_results.CONGESTION_BEFORE.name)]):
+        warnings.append(
+            f"The saving of {overloaded} rests on links where the model puts over {number(MAX_LIKELY_LOAD)} times the "
+            "capacity today. No real road carries that, so check their lanes and the number of trips."
+        )
+    if assumed := projects_on(with_assumed_lanes(portfolio.study, link_ids)):
+        warnings.append(
+            f"The data gives no number of lanes for some links of {assumed}. If they have more than the default, the "
+            "saving is overstated: check them."
+        )
+    return warnings
 
 
 def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]) -> list[str]:
@@ -198,15 +217,22 @@ def _certainty(info: StudyInfo, outcome: DesignOutcome) -> str:
         return plan_results.NO_PROOF
     text = "This plan is not proven to be the best."
     if np.isfinite(final.tolerance):
-        share = percent(final.saving_gap(outcome.base))
-        text = f"{text[:-1]}: another could save at most {info.hours(final.tolerance)} more, which leaves {share} of "
-        text += "the possible saving open. That limit is cautious, and often far above what any plan saves."
-    solved, screened = outcome.exchanges
-    checked = (
-        f"Adding, dropping or swapping one project gives no better plan: {solved:,} such changes were solved, and "
-        f"{screened:,} only screened. "
-    )
+        text = (
+            f"{text[:-1]}: in theory, another could save up to {info.hours(final.tolerance)} more. That limit is "
+            "generous, as it assumes that drivers take whichever routes are best for everyone."
+        )
+    checked = "No better plan was found by adding, dropping or swapping any one project. "
     return checked * final.no_better_exchange + text
+
+
+def _search_assumptions(outcome: DesignOutcome) -> list[str]:
+    final = outcome.final
+    if final.is_finished:
+        return []
+    solved, screened = outcome.exchanges
+    exchanges = f"Of the plan's single exchanges, {solved:,} were solved and {screened:,} only screened."
+    share = f"The bound leaves {percent(final.saving_gap(outcome.base))} of the possible saving open."
+    return [exchanges] * final.no_better_exchange + [share] * bool(np.isfinite(final.tolerance))
 
 
 def _ranking_table(portfolio: Portfolio, outcome: DesignOutcome) -> Table:

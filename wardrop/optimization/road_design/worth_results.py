@@ -9,9 +9,10 @@ from wardrop.assignment.road.flow_results import in_periods
 from wardrop.core.arrays import Floats
 from wardrop.core.columns import Column, text_column
 from wardrop.core.result import Table
-from wardrop.core.wording import counted, listed, quoted
-from wardrop.network.projects.schema import COST, NUMBER, PROJECT
-from wardrop.network.projects.stretches import road_lengths
+from wardrop.core.wording import counted, listed, number, quoted
+from wardrop.network.projects.extents import road_extents
+from wardrop.network.projects.junction_work import JUNCTION_KINDS
+from wardrop.network.projects.schema import BUILD, CLOSE, COST, NUMBER, PROJECT
 from wardrop.network.roads.schema import LENGTH
 from wardrop.optimization.road_design import plan_results
 from wardrop.optimization.road_design.portfolio import Portfolio
@@ -29,6 +30,8 @@ COLUMNS = [
     text_column("note", "Note"),
     plan_results.PROJECT_COLUMNS[3],
     LENGTH,
+    text_column("directions", "Direction"),
+    text_column("lanes", "Lanes"),
     plan_results.FLOW_BEFORE.model_copy(update={"label": "Busiest link today"}),
     Column(name="flow", label="Busiest link with the plan", unit="veh/h", digits=0),
 ]
@@ -70,7 +73,7 @@ def worth_table(
     per_cost = hours / projects["cost"].where(projects["cost"] > 0)
     data = projects.assign(worth=hours, worth_per_cost=per_cost, note=pd.array(notes, dtype="str"))
     flows = (plan_results.plan_loads(portfolio, base, one).flow for one in (base, best))
-    data = data.join(_road_facts(portfolio, *flows))
+    data = data.join(_road_facts(portfolio, *flows)).fillna({"directions": "", "lanes": ""})
     # Projects that differ only by rounding keep the planner's order.
     value = (per_cost / (per_cost.abs().max() or 1.0)).round(9).fillna(-np.inf)
     data[NUMBER.name] = data.index + 1
@@ -82,8 +85,23 @@ def worth_table(
 def _road_facts(portfolio: Portfolio, before: Floats, after: Floats) -> pd.DataFrame:
     changes = portfolio.changes[portfolio.changes["link"] >= 0]
     links = changes["link"].to_numpy()
-    flows = changes[["number"]].assign(flow_before=before[links], flow=after[links])
-    return flows.groupby("number").max().assign(length=road_lengths(changes, "number"))
+    flows = changes[["number"]].assign(
+        flow_before=np.where(changes["action"] == BUILD, np.nan, before[links]), flow=after[links]
+    )
+    # A turn lane is short, however long its link is.
+    roads = changes[~changes["kind"].isin(JUNCTION_KINDS)]
+    extents = road_extents(portfolio.study, roads, roads["number"])
+    today = np.where(roads["action"] == BUILD, np.nan, portfolio.links["lanes"].to_numpy()[roads["link"]])
+    lanes = roads[["number", "lanes"]].assign(today=today)[roads["action"] != CLOSE]
+    lane_words = pd.Series({project: _lane_words(own) for project, own in lanes.groupby("number")}, dtype="str")
+    return flows.groupby("number").max().join(extents).assign(lanes=lane_words)
+
+
+def _lane_words(lanes: pd.DataFrame) -> str:
+    today, built = (
+        " to ".join(dict.fromkeys(map(number, (lanes[one].min(), lanes[one].max())))) for one in ("today", "lanes")
+    )
+    return built if today in ("", built) else f"{built} (today {today})" * bool(built)
 
 
 def worth_sentences(portfolio: Portfolio, worth: Worth) -> list[str]:
@@ -95,7 +113,10 @@ def worth_warnings(portfolio: Portfolio, worth: Worth, entries: list[dict[str, A
     unsolved = worth.toggles.count(None) if len(portfolio.rules.do_minimum) < len(entries) else 0
     doubtful = [quoted(entry["project"]) for entry in entries if entry["chosen"] and entry["within_noise"]]
     return [
-        *[f"The search ended with {unsolved} of the {counted(len(entries), 'candidate')} not yet valued one by one."]
+        *[
+            f"The search ended with {unsolved} of the {counted(len(entries), 'candidate')} not yet valued one by one. "
+            f"Run it again with a longer time limit."
+        ]
         * bool(unsolved),
         *[f"What {listed(doubtful)} adds to the plan is within convergence noise: nothing, or too little to tell."]
         * bool(doubtful),

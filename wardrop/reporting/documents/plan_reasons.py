@@ -10,6 +10,8 @@ from wardrop.core.wording import listed, number, percent, rounded
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.road_design.plan_results import CHOSEN
 
+MAX_LIKELY_RATIO = 20
+
 
 def ratio_digits(ratio: float) -> int:
     return 2 if ratio < 10 else 0
@@ -91,7 +93,7 @@ class PlanReasons:
 
     def _case(self, appraisal: Result) -> list[str]:
         ratio = appraisal["benefit_cost_ratio"]
-        if ratio is None:
+        if ratio is None or ratio > MAX_LIKELY_RATIO:
             return []
         if ratio >= 1:
             sentences = [

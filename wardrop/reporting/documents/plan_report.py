@@ -9,26 +9,28 @@ import pandas as pd
 from wardrop.analysis.appraisal.model import APPRAISE
 from wardrop.core.errors import InputError
 from wardrop.core.result import Figure, Result, Table
-from wardrop.core.views import MapView
-from wardrop.core.wording import percent, without_flags
+from wardrop.core.views import Layer, MapView
+from wardrop.core.wording import number, percent, without_flags
 from wardrop.network.running import run_model
 from wardrop.network.segments.periods import modelled_time, study_periods
 from wardrop.reporting.cells import cell_text
 from wardrop.reporting.documents.blocks import MAP_INCHES, Blocks
-from wardrop.reporting.documents.plan_reasons import PlanReasons, ratio_digits
+from wardrop.reporting.documents.plan_reasons import MAX_LIKELY_RATIO, PlanReasons, ratio_digits
 from wardrop.reporting.figures import figure_bytes
 from wardrop.reporting.maps.link_styles import stored_view
-from wardrop.reporting.maps.printed_map import close_up_figure
+from wardrop.reporting.maps.plane import Bounds
+from wardrop.reporting.maps.printed_map import close_up_figure, map_figure
+from wardrop.reporting.maps.scene import Scene
 
 # An appraisal is of the same traffic as the design if these agree.
 SAME_TRAFFIC = ("toll_weight", "distance_weight", "junction_delay", "elasticity")
-FIRST_MAP_INCHES = (MAP_INCHES[0], 3.9)
+FIRST_MAP_INCHES = (MAP_INCHES[0], 3.5)
 SHEET_INCHES = (3.75, 2.55)
-SHEET_FACTS = ("kind", "length", "cost", "worth", "flow_before", "flow", "note")
+SHEET_FACTS = ("kind", "length", "directions", "lanes", "cost", "worth", "flow_before", "flow", "note")
 MAX_SHEETS = 60
-# A close-up shows at least this share of the whole map's width.
+# The plan's map and a close-up show at least these shares of the whole network's width.
+MIN_PLAN_MAP = 0.45
 MIN_CLOSE_UP = 0.04
-MAX_LIKELY_RATIO = 20
 DOUBTFUL = (
     "A benefit/cost ratio this high should not be relied on. The usual causes are costs that are too low, and modelled "
     "jams that come from a wrong number of lanes or trips."
@@ -102,19 +104,20 @@ class PlanSection:
         blocks.add("paragraph", text=self._recommendation(), sticky=True)
         count, cost, *gains, certainty = design.figures
         ratio = appraisal["benefit_cost_ratio"] if appraisal else None
-        basis = "on estimated costs" * bool(self._guessed_costs())
+        basis = "on estimated costs" if self._guessed_costs() else "on default values" * (not self.covers)
+        basis = "too high to rely on" if (ratio or 0) > MAX_LIKELY_RATIO else basis
         worth = (
             count
             if ratio is None
             else Figure(label="Benefit/cost ratio", value=ratio, unit=basis, digits=ratio_digits(ratio))
         )
         blocks.figures([cost, gains[0], worth, certainty])
-        caption = "The numbers are those of the tables that follow."
-        blocks.map(design.maps[0].model_copy(update={"caption": caption}), design, FIRST_MAP_INCHES)
+        self._plan_map()
         sentences = [
             *design.summary[1 + bool(design["selected"]) :],
             self._fit_statement,
             self._guessed_costs(),
+            self._ratio_basis(),
             DOUBTFUL * ((ratio or 0) > MAX_LIKELY_RATIO),
             self._no_appraisal,
         ]
@@ -122,6 +125,30 @@ class PlanSection:
         blocks.add("bullets", items=[without_flags(sentence) for sentence in sentences if sentence])
         for warning in dict.fromkeys([*design.warnings, *(appraisal.warnings if appraisal else [])]):
             blocks.add("warning", text=without_flags(warning))
+
+    def _plan_map(self) -> None:
+        """Of the part of the network where the candidates are."""
+        view = self.design.maps[0]
+        self.blocks.monitor.step(f"Drawing {view.title}")
+        scene = self.blocks.cartographer.scene(self.study, view, self.design)
+        bounds = _around(scene, view.layers[0], 0.58, MIN_PLAN_MAP)
+        inside = (*np.maximum(bounds[:2], scene.bounds[:2]), *np.minimum(bounds[2:], scene.bounds[2:]))
+        picture = figure_bytes(map_figure(replace(scene, bounds=inside), FIRST_MAP_INCHES), "png", 240)
+        self.blocks.picture(scene.title, "The numbers are those of the tables that follow.", picture)
+
+    def _ratio_basis(self) -> str:
+        """The planner may never have seen the appraisal's settings."""
+        appraisal = self.appraisal
+        if appraisal is None or appraisal["benefit_cost_ratio"] is None:
+            return ""
+        settings = appraisal.settings
+        has_days = all(period.days_a_year for period in study_periods(self.study))
+        often = "on each period's days" if has_days else f"for {number(settings['annualisation'])} hours a year"
+        basis = (
+            f"The benefit/cost ratio counts the saving {often}, over {settings['years']} years, discounted at "
+            f"{percent(settings['discount_rate'])}."
+        )
+        return basis + " Appraise the plan to change these." * (not self.covers)
 
     def _recommendation(self) -> str:
         design = self.design
@@ -177,7 +204,8 @@ class PlanSection:
             self.blocks.add("note", text=f"Only the first {MAX_SHEETS} have a sheet.")
 
     def _facts(self, project: Any) -> list[tuple[str, str]]:
-        columns = map(self.design.tables["projects"].column, SHEET_FACTS)
+        # A run that an earlier release saved lacks some of them.
+        columns = (self.design.tables["projects"].column(name) for name in SHEET_FACTS if hasattr(project, name))
         texts = ((column, cell_text(getattr(project, column.name), column)) for column in columns)
         return [(column.label, f"{text} {column.unit}".strip()) for column, text in texts if text]
 
@@ -187,14 +215,19 @@ class PlanSection:
         layer = plan.model_copy(update={"classes": [own], "color_by": "number"})
         view = MapView(name="sheet", title=project.project, layers=[layer])
         scene = self.blocks.cartographer.scene(self.study, view, self.design)
-        box = next((one.bounds for one in scene.drawings if one.layer == layer), None)
-        corners = np.reshape(box or scene.bounds, (2, 2))
-        half = np.maximum(0.75 * np.ptp(corners, axis=0), MIN_CLOSE_UP / 2 * (scene.bounds[2] - scene.bounds[0]))
-        (west, south), (east, north) = corners.mean(axis=0) + np.outer([-1, 1], half)
         drawings = [
             replace(one, layer=one.layer.model_copy(update={"visible": True})) if one.layer.labels_only else one
             for one in scene.drawings
         ]
         # Tiles for every sheet would be a bulk download.
-        near = replace(scene, bounds=(west, south, east, north), drawings=drawings, basemap="")
+        near = replace(scene, bounds=_around(scene, layer, 0.75, MIN_CLOSE_UP), drawings=drawings, basemap="")
         return figure_bytes(close_up_figure(near, SHEET_INCHES), "png", 270)
+
+
+def _around(scene: Scene, layer: Layer, reach: float, least: float) -> Bounds:
+    """From the layer's middle, `reach` times its size each way, and in all at `least` that share of the map's width."""
+    box = next((one.bounds for one in scene.drawings if one.layer == layer), None)
+    corners = np.reshape(box or scene.bounds, (2, 2))
+    half = np.maximum(reach * np.ptp(corners, axis=0), least / 2 * (scene.bounds[2] - scene.bounds[0]))
+    (west, south), (east, north) = corners.mean(axis=0) + np.outer([-1, 1], half)
+    return west, south, east, north

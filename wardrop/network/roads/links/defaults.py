@@ -1,13 +1,27 @@
 """Filling gaps in link data from the table of road classes, and saying so."""
 
+from collections.abc import Iterable
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 
 from wardrop.core.arrays import Flags
 from wardrop.core.wording import counted, listed, number
 from wardrop.network.io.job import ImportJob
-from wardrop.network.roads.road_classes import class_defaults, class_keys
+from wardrop.network.roads.road_classes import class_defaults, class_keys, default_road_classes
 from wardrop.network.roads.schema import CONNECTOR
+from wardrop.network.study import Study
+
+
+def with_assumed_lanes(study: Study, link_ids: Iterable[str]) -> set[str]:
+    """Those of the links whose lanes the import did not find, and which still have their class's default."""
+    filled = (one.ids for one in study.findings if (one.status, one.kind, one.table) == ("defaulted", "lanes", "links"))
+    links = study.links
+    links = links[links["link_id"].isin(set(link_ids).intersection(chain(*filled)))]
+    defaults = default_road_classes()
+    usual = defaults["lanes"][class_keys(links["road_class"], defaults)].to_numpy()
+    return set(links["link_id"][links["lanes"] == usual])
 
 
 def fill_defaults(links: pd.DataFrame, job: ImportJob, *, capacity_per_lane: Flags | bool = False) -> pd.DataFrame:
@@ -21,7 +35,9 @@ def fill_defaults(links: pd.DataFrame, job: ImportJob, *, capacity_per_lane: Fla
         used = f"{number(values.iloc[0])}{unit}" if values.nunique() == 1 else ""
         used = used or f"by class, {listed((f'{name} {number(value)}' for name, value in values.items()), 20)}{unit}"
         text = f"{counted(rows.sum(), 'link')} with {what} got the default: {used}."
-        job.findings.add("defaulted", kind, text, int(rows.sum()), table="links", ids=links.loc[rows, "link_id"])
+        # A finding keeps only so many ids, and the main roads matter most.
+        main_first = class_values["lane_capacity"][rows].sort_values(ascending=False, kind="stable").index
+        job.findings.add("defaulted", kind, text, int(rows.sum()), table="links", ids=links["link_id"][main_first])
 
     has_no_time = links["free_flow_time"].isna()
     report(has_no_time & links["speed"].isna(), "speed", "no time or speed", "speed", " km/h")

@@ -198,6 +198,7 @@ class PlanSearch:
         steps = [self._bound, self.exchanges.find_first_plan]
         for step in reversed(steps) if self.problem.is_large else steps:
             step()
+        self.monitor.report("Trying exchanges")
         self.exchanges.descend()
         if self._may_prove and not self.halted() and self.proof.is_within_reach():
             self._branch_and_bound()
@@ -223,6 +224,7 @@ class PlanSearch:
 
     def _settle(self) -> None:
         while self.exchanges.settled != self.trials.best.plan and not self.halted():
+            self.monitor.report("Valuing each project, and trying exchanges")
             self.exchanges.settle()
             was_settled = self.exchanges.settled == self.trials.best.plan
             least_time = self.trials.least_time

@@ -6,6 +6,7 @@ import pandas as pd
 
 from wardrop.assignment.engine.equilibrium import StoppingRule
 from wardrop.assignment.engine.warm_up import load_engine
+from wardrop.assignment.loads import Loads
 from wardrop.assignment.problem import AssignmentProblem
 from wardrop.assignment.road import flow_results, notes
 from wardrop.core.columns import Column, text_column
@@ -40,7 +41,7 @@ COLUMNS = [
     text_column("kind", "Kind"),
     LENGTH,
     flow_results.VOLUME_CAPACITY.model_copy(update={"label": "Worst volume/capacity"}),
-    Column(name="delay", label="Delay", unit="{total_time}"),
+    Column(name="delay", label="Delay there today", unit="{total_time}"),
     Column(name="saving", label="Estimated saving", unit="{total_time}"),
     COST,
 ]
@@ -63,7 +64,9 @@ ASSUMPTIONS = {
 
 def run_suggest(study: Study, settings: SuggestSettings, monitor: Monitor) -> Result:
     traffic = AssignmentProblem(study, settings, growth=settings.growth_factor)
-    places = _places(traffic, settings, monitor)
+    load_engine(monitor, traffic.usual_algorithm)
+    loads = traffic.loads(traffic.solve(StoppingRule.watched(GAP, settings.threads, monitor, "Assigning the trips")))
+    places = _places(traffic, loads, settings, monitor)
     ranked = best_candidates(study, places, settings, monitor) if places else []
     if not ranked:
         raise InputError(
@@ -78,6 +81,8 @@ def run_suggest(study: Study, settings: SuggestSettings, monitor: Monitor) -> Re
     rows = pd.concat(one.candidate.rows.assign(project=name) for one, name in zip(ranked, names, strict=True))
     larger = project_edits.with_rows(study, rows)
     result = _result(traffic, larger, _table(larger, ranked, names), settings)
+    links = flow_results.flow_table(study.links, loads)
+    result.warnings.extend(notes.overload_warnings(links[links["link_id"].isin(rows.get("link_id", []))]))
     if bridges := [quoted(name) for one, name in zip(ranked, names, strict=True) if one.candidate.is_bridge]:
         result.warnings.insert(
             0, f"A bridge is priced as a road, which is far too little. Type the cost of {listed(bridges)}."
@@ -85,11 +90,11 @@ def run_suggest(study: Study, settings: SuggestSettings, monitor: Monitor) -> Re
     return result
 
 
-def _places(traffic: AssignmentProblem, settings: SuggestSettings, monitor: Monitor) -> list[list[Candidate]]:
+def _places(
+    traffic: AssignmentProblem, loads: Loads, settings: SuggestSettings, monitor: Monitor
+) -> list[list[Candidate]]:
     """The alternatives at each place that is worth a try."""
     study = traffic.study
-    load_engine(monitor, traffic.usual_algorithm)
-    loads = traffic.loads(traffic.solve(StoppingRule.watched(GAP, settings.threads, monitor, "Assigning the trips")))
     links = flow_results.flow_table(study.links, loads)
     # A lane helps at a junction too, but not with what a lone vehicle loses there.
     links["delay"] = links["flow"] * (links["time"] - traffic.loads().time[0]).clip(lower=0)
@@ -158,7 +163,8 @@ def _result(traffic: AssignmentProblem, larger: Study, table: gpd.GeoDataFrame, 
         maps=[MapView(name="suggested", title="Suggested projects", layers=[SUGGESTED])],
         warnings=[short] * (len(table) < settings.count) + notes.trip_warnings(traffic),
         assumptions=[
-            "Each saving is that of the project alone, and on a large network is estimated from a sample of the trips.",
+            "Each saving is that of the project alone, and on a large network is estimated from a sample of the trips. "
+            "It can exceed the delay at that place, because the project relieves other roads too.",
             *(text for kind, text in ASSUMPTIONS.items() if counts[kind]),
             *(finding.text for finding in findings if finding.kind == "project cost"),
             *notes.road_assumptions(traffic, settings),
