@@ -1,8 +1,12 @@
 """The way of a new user, who follows what the window offers."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pypdf
+from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QPushButton
 
 from tests.networks import make_study, two_way, write_text
@@ -60,6 +64,12 @@ def test_a_plan_reaches_its_report_in_few_clicks(planner, monkeypatch, tmp_path)
     assert f"Build {len(design['selected'])} of the 10 candidate projects" in pages[0]
     assert "budget of 4 million CHF" in pages[0]
     assert "Benefit/cost ratio" in pages[0]
+    assert "counts the saving for 1,500 hours a year, over 30 years" in pages[0]
+    assert any(re.search(r"Direction both directions Lanes 2 \(today 1\)", page) for page in pages)
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", opened.append)
+    press("Next: open the report")
+    assert [Path(url.toLocalFile()) for url in opened] == [tmp_path / "report.pdf"]
 
 
 def test_a_question_says_what_it_lacks_and_leads_there(planner):

@@ -189,8 +189,9 @@ class MainWindow(QMainWindow):
         from wardrop.gui.shell.export_dialog import ExportDialog
 
         assert self.view is not None
-        workspace = self.view.workspace
-        dialog = ExportDialog(self, workspace, self.view.canvas, kind)
+        view = self.view
+        workspace = view.workspace
+        dialog = ExportDialog(self, workspace, view.canvas, kind)
 
         def write() -> None:
             # The study itself is likely to have its own name.
@@ -198,6 +199,8 @@ class MainWindow(QMainWindow):
             if path := file_dialogs.file_to_save(self, "Export", name, dialog.ending):
                 job = Job(FILE_WORKER, "wardrop.api:export", workspace.study, path, **dialog.options())
                 workspace.start(job, lambda files: self.status.showMessage(f"Wrote {listed(files, 2)}"))
+                if dialog.kind.currentData().endswith("report"):
+                    job.succeeded.connect(lambda _, study=workspace.study: view.offer_report(study, Path(path)))
 
         dialog.accepted.connect(write)
         dialog.finished.connect(lambda _: dialog.deleteLater())

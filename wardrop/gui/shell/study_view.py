@@ -1,9 +1,11 @@
 """An open study: task panel, map, table and layers."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import Qt, QUrl
+from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QSplitter, QTabWidget
 
 from wardrop.analysis.explore.model import DESIRE_LINES
@@ -27,6 +29,7 @@ from wardrop.gui.tables.table_panel import TablePanel
 from wardrop.gui.widgets import button, column, panel, scrolling
 from wardrop.gui.workspace import Workspace
 from wardrop.network.roads.maps import NETWORK_MAP
+from wardrop.network.study import Study
 from wardrop.optimization.road_design.model import DESIGN
 from wardrop.reporting.maps.link_styles import STYLED
 from wardrop.reporting.maps.study_maps import first_table
@@ -49,6 +52,7 @@ class StudyView(QSplitter):
         self._waiting_at: Page | None = None
         self._next: NextStep | None = None
         self._view_shown = ""
+        self._report: tuple[Study, Path] | None = None
         self.tabs = QTabWidget()
         self.tabs.setObjectName("steps")
         self.tabs.setUsesScrollButtons(False)
@@ -132,6 +136,14 @@ class StudyView(QSplitter):
         self.use_select_tool() if self.canvas.tool is tool else self.canvas.set_tool(tool)
         self.canvas.setFocus()
 
+    def offer_report(self, study: Study, file: Path) -> None:
+        """In place of writing one, for as long as the study is the one that it was written from."""
+        self._report = study, file
+        self._offer_next_step()
+
+    def _current_report(self) -> Path | None:
+        return self._report[1] if self._report and self._report[0] is self.workspace.study else None
+
     def _enter(self) -> None:
         self.table.view.finish_typing()
         self.use_select_tool()
@@ -150,6 +162,7 @@ class StudyView(QSplitter):
         is_elsewhere = self.step is self.results and not is_about_roads(self.results.result)
         self._footer.setVisible(not is_here and not is_elsewhere and bool(self._next or following))
         words = WORDS[self._next] if self._next else following[0].title if following else ""
+        words = "open the report" if self._next == "report" and self._current_report() else words
         self.next_button.setText(f"Next: {words}")
 
     def _take_next_step(self) -> None:
@@ -163,6 +176,8 @@ class StudyView(QSplitter):
                 self.projects.page.offer_suggestions()
             case "plan":
                 self._prepare_run(DESIGN.name, {})
+            case "report" if file := self._current_report():
+                QDesktopServices.openUrl(QUrl.fromLocalFile(str(file.resolve())))
             case "report":
                 self.workspace.export_wanted.emit("report")
             case None:
