@@ -9,6 +9,7 @@ import pypdf
 from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QPushButton
 
+from tests.gui.conftest import PATIENCE_MS
 from tests.networks import make_study, two_way, write_text
 from wardrop.network.roads.formats.osm.files import write_elements
 
@@ -93,6 +94,18 @@ def test_a_file_whose_role_is_taken_waits_to_be_placed(planner, tmp_path):
     planner.wait_for_preview(wizard)
     assert [box.currentData() for box in wizard.files.roles.values()] == ["", "zones", "network"]
     assert wizard.study.zones["population"].max() == 6000
+
+
+def test_import_pressed_while_a_change_is_read_imports_that_change(planner, tmp_path):
+    planner.press("Import your network…")
+    wizard = planner.dialog()
+    planner.choose_files(wizard, *invented_town(tmp_path))
+    planner.wait_for_preview(wizard)
+    planner.type(wizard.files.currency, "CHF")
+    assert wizard.is_reading
+    planner.press(wizard.import_button)
+    planner.qtbot.waitUntil(lambda: planner.window.view is not None, timeout=PATIENCE_MS)
+    assert planner.study.info.cost_unit == "million CHF"
 
 
 def test_two_clicks_take_the_route_between_them(planner):

@@ -45,6 +45,7 @@ class ImportDialog(QDialog):
         self.pages: dict[str, FilePage] = {}
         self._chosen: dict[str, dict[str, str]] = {"fields": {}, "layers": {}}
         self._job: Job | None = None
+        self._imports_when_read = False
         # Even at its default an option may overrule a file, so only those that the user has set are sent.
         self._set = set(given or {})
         leave_out = {"fields", "layers", *(offers.new_study_options() if base else ())}
@@ -65,7 +66,7 @@ class ImportDialog(QDialog):
         overview.setSizes([330, 230])
         self.tabs = QTabWidget()
         self.tabs.addTab(overview, "Map and checks")
-        self.import_button = button("Import", self.accept, "primary")
+        self.import_button = button("Import", self._import, "primary")
         self.classes_button = button("Edit the road class defaults…", self._edit_classes, "link")
         self.files = ChosenFiles(self.form, asks_money=base is None or not base.info.cost_unit)
         self.all_settings = panel(column(self.form, self.classes_button))
@@ -87,6 +88,7 @@ class ImportDialog(QDialog):
         self.findings.chosen.connect(self._show_finding)
         self.finished.connect(lambda _: self._drop_job())
         self.place.hide()
+        self.import_button.setEnabled(False)
         self._changed()
 
     @property
@@ -125,8 +127,14 @@ class ImportDialog(QDialog):
     def _changed(self) -> None:
         self._drop_job()
         self.study = None
-        self.import_button.setEnabled(False)
+        self._imports_when_read = False
         self._pause.start(PAUSE_MS)
+
+    def _import(self) -> None:
+        """A click is not lost while the files are read again after a change."""
+        self._imports_when_read = self.is_reading
+        if self.study is not None:
+            self.accept()
 
     def _drop_job(self) -> None:
         self._pause.stop()
@@ -143,6 +151,7 @@ class ImportDialog(QDialog):
         additions = [name for name, info in offers.offered().items() if info.brings_data]
         needed = additions if self.base else offers.starting_options()
         if not any(name in values for name in needed):
+            self.import_button.setEnabled(False)
             self.status.setText("Choose a file to add." if self.base else "Choose a road network, or type a place.")
             return
         base = self.base.inputs_only() if self.base else None
@@ -187,6 +196,9 @@ class ImportDialog(QDialog):
                 self._show_settings(True)
             if "--field" in preview.problem or "--layer" in preview.problem:
                 self.tabs.setCurrentWidget(self.pages.get(next(reversed(preview.files), ""), self.tabs.widget(0)))
+            return
+        if self._imports_when_read:
+            self.accept()
             return
         self.status.setText(sizes(self.study.counts()) + ".")
         self.canvas.set_highlight(None)
