@@ -34,13 +34,13 @@ def test_the_word_file_ranks_the_chosen_and_explains_the_rest(planned, tmp_path)
     ratio = wardrop.run(planned, "appraise")["benefit_cost_ratio"]
     assert [tile.split("\n")[1] for tile in tiles[0]] == ["6", "50", f"{ratio:.2f}", "Proven best"]
     assert [row[:4] for row in chosen[1:]] == [
-        ["2", NAME.replace("\x07", " "), "4", "40.0"],
-        ["1", "Small", "2", "10.0"],
+        ["2", NAME.replace("\x07", " ") + " (one direction)", "4", "40.0"],
+        ["1", "Small (one direction)", "2", "10.0"],
     ]
     assert [(row[0], row[1], row[-1]) for row in left_out[1:]] == [
-        ("3", "Poor", "It saves less for its cost than any chosen."),
-        ("4", "Huge", "It costs more than the whole budget."),
-        ("5", "Slower", "The plan would be worse with it."),
+        ("3", "Poor (one direction)", "It saves less for its cost than any chosen."),
+        ("4", "Huge (one direction)", "It costs more than the whole budget."),
+        ("5", "Slower (one direction)", "The plan would be worse with it."),
     ]
     text = "\n".join(paragraph.text for paragraph in document.paragraphs)
     assert "another 2 million EUR would buy project 3, and save 10 vehicle-hours more" in text

@@ -44,12 +44,15 @@
   wanted.map(width => calc.min(width, cap))
 }
 
+#let caution = block.with(width: 100%, inset: 7pt, fill: rgb("#fdf3e1"), stroke: (left: 2.5pt + rgb("#c77700")))
+
 #let draw = (
   heading: it => heading(level: it.level, it.text),
   page: it => pagebreak(weak: true),
   paragraph: it => block(sticky: it.sticky, par(text(size: 10pt, it.text))),
   note: it => par(text(size: 8pt, fill: muted, it.text)),
-  warning: it => block(width: 100%, inset: 7pt, fill: rgb("#fdf3e1"), stroke: (left: 2.5pt + rgb("#c77700")), it.text),
+  warning: it => caution(it.text),
+  warnings: it => caution(list(spacing: 0.8em, ..it.items)),
   bullets: it => list(spacing: 0.8em, ..it.items),
   figures: it => block(sticky: true, grid(
     columns: (1fr,) * calc.min(it.figures.len(), 4),

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from itertools import chain, count
+from itertools import chain, count, groupby
 
 
 def number(value: float, digits: int | None = None) -> str:
@@ -41,6 +41,15 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most:,} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def listed_numbers(numbers: Iterable[int]) -> str:
+    """In order, with runs shortened, as in "1 to 4, 7 and 8"."""
+    words: list[object] = []
+    for _, entries in groupby(enumerate(sorted(numbers)), key=lambda entry: entry[1] - entry[0]):
+        run = [value for _, value in entries]
+        words += [f"{run[0]} to {run[-1]}"] if len(run) > 3 else run
+    return listed(words, len(words))
 
 
 def quoted(value: object) -> str:

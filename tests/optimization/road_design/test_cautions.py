@@ -2,10 +2,13 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 
 import wardrop
 from tests.networks import make_study
-from wardrop.network.projects.edits import add_link_project
+from wardrop.core.wording import listed_numbers
+from wardrop.network.projects.edits import add_link_project, edit_project
 from wardrop.reporting.documents.plan_reasons import PlanReasons
 
 
@@ -33,6 +36,42 @@ def test_a_chosen_project_on_lanes_that_were_only_assumed_is_named(in_file, type
     run = wardrop.run(add_link_project(study, study.links["link_id"])[0], "design", budget=1e9)
     assert run["selected"]
     assert any("no number of lanes for some links of project 1" in warning for warning in run.warnings) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("model", "settings"),
+    [
+        ("design", {"budget": 99}),
+        ("sweep", {"steps": 1}),
+        ("programme", {"budget": [99], "stage_years": 5}),
+        ("pareto", {"samples": 3}),
+        ("appraise", {"project": ["Wider"]}),
+    ],
+)
+def test_every_road_model_gives_the_same_cautions_and_numbers(model, settings):
+    road = {"free_flow_time": 5, "capacity": 1000, "alpha": 0.15, "name": "High Street", "length": 1}
+    ends = [{"from_node": 1, "to_node": 2}, {"from_node": 2, "to_node": 1}]
+    projects = [{"project": "Idle", **ends[1], "capacity": 3000}, {"project": "Wider", **ends[0], "capacity": 3000}]
+    run = wardrop.run(make_study([road | end for end in ends], {(1, 2): 2500}, projects), model, **settings)
+    said = " ".join(run.warnings)
+    assert "The saving of project 2 rests on links" in said
+    assert "The cost of project 2 is only an estimate" in said
+    assert run.table("projects").set_index("project")["number"]["Wider"] == 2
+
+
+@pytest.mark.parametrize(("cost", "is_doubted"), [(1, True), (100, False)])
+def test_an_appraisal_doubts_a_ratio_over_twenty(cost, is_doubted):
+    study = edit_project(one_road(1900), "Wider", cost=cost).with_info(cost_unit="million EUR")
+    run = wardrop.run(study, "appraise", project=["Wider"])
+    assert (run["benefit_cost_ratio"] > 20) == is_doubted
+    assert any("should not be relied on" in warning for warning in run.warnings) == is_doubted
+
+
+@given(st.sets(st.integers(1, 30), min_size=1))
+def test_a_list_of_numbers_reads_back_as_those_numbers(numbers):
+    runs = [[*map(int, part.split(" to "))] for part in listed_numbers(numbers).replace(" and ", ", ").split(", ")]
+    assert [one for run in runs for one in range(run[0], run[-1] + 1)] == sorted(numbers)
+    assert listed_numbers([8, 1, 2, 3, 4, 7]) == "1 to 4, 7 and 8"
 
 
 def test_a_search_with_no_time_does_not_advise_building_nothing(town):

@@ -15,7 +15,7 @@ from wardrop.core.columns import Column, text_column
 from wardrop.core.result import Figure, Result, Table
 from wardrop.core.views import Chart, Layer, MapClass, MapView
 from wardrop.core.wording import counted, listed, number
-from wardrop.network.projects.schema import PROJECT
+from wardrop.network.projects.schema import NUMBER, PROJECT
 from wardrop.network.segments.periods import modelled_time
 from wardrop.optimization.road_design import induced, plan_results
 from wardrop.optimization.road_design.portfolio import Portfolio
@@ -32,6 +32,7 @@ PLAN_LAYER = Layer(
     width=5,
     cased=True,
     label_by="project",
+    number_by=NUMBER.name,
     identity=["project"],
     tooltip=[column.name for column in shares.WORTH_COLUMNS],
 )
@@ -57,15 +58,16 @@ def appraisal_result(portfolio: Portfolio, settings: AppraisalSettings, outcome:
     zones = shares.zone_gains(portfolio, outcome.pair_gains)
     per_trip = zones.data["saving_per_trip"]
     small = shares.small_change(zones)
+    slower = (per_trip < -small).sum()
     added = {"added_distance": -opening.saved.distance, "added_co2": _known(-opening.saved.co2)}
     result = Result(
         title="Appraisal of a road plan" + f" that opens in year {settings.year}" * bool(settings.growth),
         summary=[
-            f"The plan costs {info.money(cost)}: {plan_results.plan_words(portfolio, plan, 5)}.",
+            f"The plan costs {info.money(cost)}: {plan_results.plan_words(portfolio, plan)}.",
             " ".join(induced.benefit_sentences(portfolio, base, built, added)),
             f"Trips start in {counted(len(per_trip), 'zone')}. They get quicker by over {number(small)} "
             f"{info.units.time} in {(per_trip >= small).sum():,} of them, and slower by as much in "
-            f"{(per_trip < -small).sum():,}.",
+            f"{f'{slower:,}' if slower else 'none'}.",
         ],
         values={
             "selected": portfolio.names(plan),
@@ -99,7 +101,7 @@ def appraisal_result(portfolio: Portfolio, settings: AppraisalSettings, outcome:
         maps=[
             shares.zone_map(zones, PLAN_LAYER),
             MapView(name="plan", title="The plan", layers=[PLAN_LAYER]),
-            *plan_results.plan_maps(portfolio)[1:],
+            *plan_results.plan_maps(portfolio, PLAN_LAYER)[1:],
         ],
         charts=[info.chart(WORTH_CHART)] * settings.each_project,
         warnings=[

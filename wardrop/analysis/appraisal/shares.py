@@ -12,7 +12,7 @@ from wardrop.core.registry import SCHEMAS
 from wardrop.core.result import Table
 from wardrop.core.views import Layer, MapClass, MapView
 from wardrop.core.wording import listed, number
-from wardrop.network.projects.schema import COST, PROJECT
+from wardrop.network.projects.schema import COST, NUMBER, PROJECT
 from wardrop.network.zones.schema import TRIPS
 from wardrop.optimization.road_design import plan_results
 from wardrop.optimization.road_design.portfolio import Portfolio
@@ -24,7 +24,7 @@ USEFUL = "Useful"
 UNTESTED = "Not tested"
 ALONE = Column(name="alone", label="Saving alone", unit="{total_time}")
 IN_PLAN = Column(name="in_plan", label="Lost if dropped", unit="{total_time}")
-WORTH_COLUMNS = [PROJECT, COST, ALONE, IN_PLAN, text_column("verdict", "Verdict"), text_column("note", "Note")]
+WORTH_COLUMNS = [NUMBER, PROJECT, COST, ALONE, IN_PLAN, text_column("verdict", "Verdict"), text_column("note", "Note")]
 ZONE_COLUMNS = [
     SCHEMAS["zones"].column("zone_id"),
     TRIPS,
@@ -50,7 +50,7 @@ def project_worth(portfolio: Portfolio, outcome: AppraisalOutcome) -> Table:
         saving, loss = (info.units.total(time) if np.isfinite(time) else np.nan for time in (saving, loss))
         rows.append((saving, loss, verdict, " ".join(notes)))
     table = plan_results.project_shapes(portfolio).iloc[sorted(built.plan)].reset_index(drop=True)
-    table = table.assign(**pd.DataFrame(rows, columns=[column.name for column in WORTH_COLUMNS[2:]]))
+    table = table.assign(**pd.DataFrame(rows, columns=[column.name for column in WORTH_COLUMNS[3:]]))
     table = table.sort_values("in_plan", ascending=False, kind="stable", ignore_index=True)
     return Table(title="What each project is worth", columns=info.columns(WORTH_COLUMNS), data=table, report_rows=100)
 
@@ -79,7 +79,10 @@ def zone_gains(portfolio: Portfolio, pair_gains: Floats) -> Table:
 
 def small_change(zones: Table) -> float:
     """A round saving a trip, about a tenth of the largest, under which a zone neither gains nor loses."""
-    return float(f"{max(np.nan_to_num(zones.data['saving_per_trip'].abs().max()) / 10, 0.01):.0e}")
+    tenth = max(np.nan_to_num(zones.data["saving_per_trip"].abs().max()) / 10, 0.01)
+    # Few steps, so that plans which are alike get the same scale.
+    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(tenth))
+    return float(f"{steps[np.abs(np.log(steps / tenth)).argmin()]:.0e}")
 
 
 def zone_map(zones: Table, plan: Layer) -> MapView:

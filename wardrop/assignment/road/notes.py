@@ -58,9 +58,9 @@ def road_assumptions(traffic: AssignmentProblem, settings: RouteSettings) -> lis
     ]
 
 
-def is_overloaded_street(links: pd.DataFrame, load: str = "volume_capacity") -> pd.Series:
+def is_overloaded_street(links: pd.DataFrame) -> pd.Series:
     """Only named streets count: published test networks are overloaded on purpose."""
-    return (links[load] > MAX_LIKELY_LOAD) & (links["name"] != "")
+    return (links["volume_capacity"] > MAX_LIKELY_LOAD) & (links["name"] != "")
 
 
 def overload_warnings(links: pd.DataFrame) -> list[str]:

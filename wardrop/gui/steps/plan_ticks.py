@@ -11,6 +11,7 @@ from wardrop.core.wording import listed, percent
 from wardrop.gui.plan_trier import PlanTrier
 from wardrop.gui.widgets import button, column, label, row, set_notice
 from wardrop.gui.workspace import Workspace
+from wardrop.network.projects.maps import PROJECTS_MAP
 
 if TYPE_CHECKING:
     from wardrop.optimization.road_design.what_if import TriedPlan
@@ -127,4 +128,6 @@ class PlanTicks(QDialog):
 
     def _appraise(self) -> None:
         self.accept()
+        # The best plan's map would contradict the form.
+        self.workspace.show(PROJECTS_MAP)
         self.workspace.run_wanted.emit(APPRAISE.name, {"project": self.ticked})

@@ -1,9 +1,12 @@
 """How candidate projects are drawn."""
 
+from collections.abc import Collection
+
 import geopandas as gpd
 
 from wardrop.core.result import Table
 from wardrop.core.views import Layer, MapClass, MapView
+from wardrop.core.wording import listed_numbers
 from wardrop.network.geometry import merged_lines
 from wardrop.network.projects.link_changes import junction_points, project_marks
 from wardrop.network.projects.schema import COST, NUMBER, PROJECT
@@ -21,6 +24,11 @@ CANDIDATES = Layer(
     tooltip=["project", "cost"],
 )
 PROJECTS_MAP = MapView(name="projects", title="Candidate projects", layers=[CANDIDATES, NODES])
+
+
+def numbered(numbers: Collection[int]) -> str:
+    """Projects, by their numbers on the map."""
+    return f"project{'s' * (len(numbers) > 1)} {listed_numbers(numbers)}"
 
 
 def whole_projects(study: Study) -> Table:

@@ -98,7 +98,11 @@ class SuggestSettings(YearSettings):
         old_name="longest",
     )
     both_ways: bool = setting(
-        True, "Both directions", "Widen the other direction of a two-way road too.", advanced=True
+        True,
+        "Both ways if undivided",
+        "Widen the other direction of an undivided road too. Each carriageway of a divided one is a project of its "
+        "own.",
+        advanced=True,
     )
 
 

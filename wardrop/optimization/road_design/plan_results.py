@@ -1,7 +1,7 @@
 """A plan against doing nothing, as every road model presents it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import geopandas as gpd
@@ -14,12 +14,14 @@ from wardrop.assignment.settings import YearSettings
 from wardrop.core.columns import Column, text_column
 from wardrop.core.result import Table
 from wardrop.core.views import Layer, MapClass, MapView
-from wardrop.core.wording import counted, listed, number, percent, quoted
+from wardrop.core.wording import counted, listed, listed_numbers, number, percent, quoted
 from wardrop.network.geometry import merged_lines
-from wardrop.network.projects.schema import COST, PROJECT
+from wardrop.network.projects.maps import numbered
+from wardrop.network.projects.schema import COST, NUMBER, PROJECT
 from wardrop.network.segments.periods import modelled_time
 from wardrop.network.segments.schema import CLASS, PERIOD
 from wardrop.network.study import StudyInfo
+from wardrop.optimization.road_design.cautions import plan_cautions
 from wardrop.optimization.road_design.portfolio import Portfolio
 from wardrop.optimization.road_design.problem import Evaluation, SolvedPlan
 from wardrop.optimization.road_design.rules import Plan
@@ -35,6 +37,10 @@ PROJECT_COLUMNS = [
 ]
 FRAME = text_column("plan", "Plan")
 PROJECT_NAMES = text_column("projects", "Projects")
+PROJECT_NUMBERS = text_column("numbers", "Projects, by number")
+# In letters. Longer lists of names go by their numbers.
+MAX_NAMES_LENGTH = 110
+MAX_NAME_LENGTH = 32
 TOTAL_TIME = Column(name="total_time", label="Total travel time", unit="{total_time}")
 SAVING = Column(name="saving", label="Saving", unit="{total_time}")
 INDUCED_TRIPS = Column(name="induced_trips", label="Induced trips", digits=0)
@@ -55,6 +61,7 @@ PLAN_LAYER = Layer(
     width=5,
     cased=True,
     label_by="project",
+    number_by=NUMBER.name,
     identity=["project"],
     tooltip=[column.name for column in PROJECT_COLUMNS],
 )
@@ -76,35 +83,35 @@ NO_PROOF = "Every other plan was tried or ruled out, but that is no proof here: 
 NO_BOUND = "With elastic demand, no bound is known where drivers weigh tolls or distance, so no plan is proven best."
 
 
-def plan_maps(portfolio: Portfolio, *more: Column, number_by: str | None = None) -> list[MapView]:
-    """`more` are further columns of the projects' tooltip."""
-    tooltip = [*PLAN_LAYER.tooltip, *(column.name for column in more)]
-    layer = PLAN_LAYER.model_copy(update={"tooltip": tooltip, "number_by": number_by})
-    plan = PLAN_MAP.model_copy(update={"layers": [layer]})
+def plan_maps(portfolio: Portfolio, layer: Layer) -> list[MapView]:
+    """The `layer` of the plan's projects, then the traffic with it, and the change."""
+    numbers = layer.model_copy(
+        update={
+            "title": "Project numbers",
+            "labels_only": True,
+            "without": {layer.color_by: REJECTED},
+            "identity": [],
+            "tooltip": [],
+        }
+    )
+
+    def with_numbers(view: MapView) -> MapView:
+        caption = f"{view.caption} The numbers mark the plan's projects."
+        return view.model_copy(update={"layers": [*view.layers, numbers], "caption": caption})
+
     flows = flow_results.flow_map("Traffic with the plan", periods=portfolio.traffic.periods)
-    numbers = [
-        layer.model_copy(
-            update={
-                "title": "Project numbers",
-                "labels_only": True,
-                "without": {"status": REJECTED},
-                "identity": [],
-                "tooltip": [],
-            }
-        )
-    ] * bool(number_by)
-
-    def numbered(view: MapView) -> MapView:
-        caption = view.caption + " Green numbers mark the chosen projects." * bool(numbers)
-        return view.model_copy(update={"layers": [*view.layers, *numbers], "caption": caption})
-
-    return [plan, numbered(flows).model_copy(update={"before": [BEFORE_LAYER]}), numbered(CHANGE_MAP)]
+    return [
+        PLAN_MAP.model_copy(update={"layers": [layer]}),
+        with_numbers(flows).model_copy(update={"before": [BEFORE_LAYER]}),
+        with_numbers(CHANGE_MAP),
+    ]
 
 
 def project_shapes(portfolio: Portfolio) -> gpd.GeoDataFrame:
-    """One row a project, with all its lines as one shape."""
+    """One row a project, with its number and all its lines as one shape."""
     shapes = merged_lines(portfolio.changes.geometry, portfolio.changes["number"])
-    return gpd.GeoDataFrame(portfolio.projects, geometry=shapes, crs=portfolio.study.crs)
+    projects = portfolio.projects.assign(number=portfolio.numbers(portfolio.projects.index))
+    return gpd.GeoDataFrame(projects, geometry=shapes, crs=portfolio.study.crs)
 
 
 def frames_table(portfolio: Portfolio, plans: Mapping[str, Plan]) -> Table:
@@ -113,7 +120,7 @@ def frames_table(portfolio: Portfolio, plans: Mapping[str, Plan]) -> Table:
     rows = [p for plan in plans.values() for p in sorted(plan)]
     data = project_shapes(portfolio).iloc[rows].reset_index(drop=True)
     data.insert(0, FRAME.name, pd.array(frames, dtype="str"))
-    columns = portfolio.study.info.columns([FRAME, PROJECT, *PROJECT_COLUMNS[2:]])
+    columns = portfolio.study.info.columns([FRAME, NUMBER, PROJECT, *PROJECT_COLUMNS[2:]])
     return Table(title="Projects of each plan", columns=columns, data=data)
 
 
@@ -121,7 +128,7 @@ def frames_map(title: str, frames: list[str], frame: str) -> MapView:
     """One plan at a time, over all the candidates in the result's table "projects"."""
     shared = {"color_by": None, "tooltip": ["project", "kind", "cost"]}
     rejected, chosen = (entry.model_copy(update={"value": None}) for entry in PLAN_LAYER.classes)
-    under = {"title": REJECTED, "classes": [rejected], "width": 3, "cased": False, "identity": []}
+    under = {"title": REJECTED, "classes": [rejected], "width": 3, "cased": False, "identity": [], "number_by": None}
     over = {"title": CHOSEN, "classes": [chosen], "table": "plan_projects", "frame_by": FRAME.name}
     layers = [PLAN_LAYER.model_copy(update=shared | own) for own in (under, over)]
     return MapView(name="plan", title=title, caption=PLAN_MAP.caption, layers=layers, frames=frames, frame=frame)
@@ -190,12 +197,26 @@ def tolerance_words(info: StudyInfo, tolerance: float) -> str:
     return f", to within {number(step)} {info.units.total_time}."
 
 
-def plan_words(portfolio: Portfolio, plan: Plan, max_names: int = 12) -> str:
-    return listed(portfolio.names(plan), max_names) or "Nothing"
+def plan_words(portfolio: Portfolio, plan: Plan) -> str:
+    """For a sentence. Numbers stand in for names that would run together."""
+    names = portfolio.names(plan)
+    joined = "".join(names)
+    is_clear = len(names) == 1 or (len(joined) <= MAX_NAMES_LENGTH and " and " not in joined and ", " not in joined)
+    return (listed(names, len(names)) or "Nothing") if is_clear else numbered(portfolio.numbers(plan))
 
 
-def plan_cell(portfolio: Portfolio, plan: Plan) -> str:
-    return "; ".join(portfolio.names(plan)) or "Nothing"
+def plan_cells(portfolio: Portfolio, plans: Iterable[Plan]) -> dict[str, list[str]]:
+    """For a table with a row a plan: the projects by name, and by number."""
+    plans = list(plans)
+    return {
+        PROJECT_NAMES.name: ["; ".join(portfolio.names(plan)) or "Nothing" for plan in plans],
+        PROJECT_NUMBERS.name: [listed_numbers(portfolio.numbers(plan)) or "None" for plan in plans],
+    }
+
+
+def plan_column(portfolio: Portfolio) -> Column:
+    """Which of the `plan_cells` to show first, and in a report."""
+    return PROJECT_NAMES if portfolio.projects["project"].str.len().max() <= MAX_NAME_LENGTH else PROJECT_NUMBERS
 
 
 def traffic_warnings(portfolio: Portfolio) -> list[str]:
@@ -209,7 +230,7 @@ def traffic_warnings(portfolio: Portfolio) -> list[str]:
     return warnings
 
 
-def plan_warnings(portfolio: Portfolio, base: Evaluation, built: Evaluation, target_gap: float) -> list[str]:
+def plan_warnings(portfolio: Portfolio, base: SolvedPlan, built: Evaluation, target_gap: float) -> list[str]:
     warnings = traffic_warnings(portfolio)
     info = portfolio.study.info
     if (gap := max(built.gap, base.gap)) > target_gap:
@@ -222,7 +243,7 @@ def plan_warnings(portfolio: Portfolio, base: Evaluation, built: Evaluation, tar
             f"The difference from doing nothing is within convergence noise (up to {info.hours(noise)}). "
             "Use a smaller relative gap to tell them apart."
         )
-    return warnings
+    return warnings + plan_cautions(portfolio, base, built.plan)
 
 
 def plan_assumptions(

@@ -72,6 +72,10 @@ class Portfolio:
     def names(self, plan: Plan) -> list[str]:
         return [str(self.projects["project"][index]) for index in sorted(plan)]
 
+    def numbers(self, plan: Iterable[int]) -> list[int]:
+        """As the planner sees them: a project's place in the list of candidates, from 1."""
+        return [int(index) + 1 for index in sorted(plan)]
+
     def plan_named(self, names: Sequence[str]) -> Plan:
         known = list(self.projects["project"])
         for name in names:

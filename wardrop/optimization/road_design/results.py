@@ -1,6 +1,5 @@
 """The best plan within a budget, as it is presented."""
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,10 @@ import pandas as pd
 
 from wardrop.assignment.road import flow_results
 from wardrop.assignment.road.model import CONVERGENCE
-from wardrop.assignment.road.notes import MAX_LIKELY_LOAD, is_overloaded_street
 from wardrop.core.columns import Column
 from wardrop.core.result import Figure, Result, Table
-from wardrop.core.wording import listed, number, percent
+from wardrop.core.wording import number, percent
 from wardrop.network.projects.schema import COST, NUMBER
-from wardrop.network.roads.links.defaults import with_assumed_lanes
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.road_design import induced, plan_results, worth_results
 from wardrop.optimization.road_design.model import CO2_PER_HOUR, CO2_PER_KM, SEARCH, DesignSettings
@@ -21,16 +18,10 @@ from wardrop.optimization.road_design.portfolio import Portfolio
 from wardrop.optimization.road_design.problem import Evaluation
 from wardrop.optimization.road_design.search.best_plan import DesignOutcome, SearchState, SearchStep
 
-RANKING_COLUMNS = [
-    Column(name="rank", label="Rank", digits=0),
-    plan_results.PROJECT_NAMES,
-    COST,
-    plan_results.TOTAL_TIME,
-    plan_results.SAVING,
-]
-# In letters. Longer lists of names go by their numbers.
-MAX_NAMES_LENGTH = 110
-MAX_NUMBERS = 20
+RANK = Column(name="rank", label="Rank", digits=0)
+WORTH_LAYER = plan_results.PLAN_LAYER.model_copy(
+    update={"tooltip": [*plan_results.PLAN_LAYER.tooltip, NUMBER.name, worth_results.WORTH.name]}
+)
 ELASTIC_SEARCH = SEARCH.model_copy(update={"y_label": "Time with nothing built, less surplus ({total_time})"})
 
 
@@ -86,7 +77,6 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
     ]
     added = induced.added_traffic(portfolio, base, best)
     worth = worth_results.worth_values(portfolio, best, outcome.worth)
-    links = plan_results.link_table(portfolio, base, best)
     chart = info.chart(ELASTIC_SEARCH if settings.elasticity else SEARCH)
     history = pd.DataFrame(chart_point(info, step) for step in outcome.history)
     bound = f" The lower bound on total travel time is {info.hours(final.lower_bound)}." if best.elastic is None else ""
@@ -119,18 +109,17 @@ def design_result(portfolio: Portfolio, settings: DesignSettings, outcome: Desig
             "projects": worth_results.worth_table(portfolio, base, best, outcome.worth, worth),
             "ranking": _ranking_table(portfolio, outcome),
             **plan_results.segment_savings(portfolio, base, best),
-            "links": links,
+            "links": plan_results.link_table(portfolio, base, best),
             **flow_results.unreachable_table(portfolio.study, portfolio.traffic.trips),
             "search": Table(title="Search", columns=[chart.x, *chart.series], data=history),
             "convergence": flow_results.convergence_table(base.equilibrium.gaps),
         },
-        maps=plan_results.plan_maps(portfolio, NUMBER, worth_results.WORTH, number_by=NUMBER.name),
+        maps=plan_results.plan_maps(portfolio, WORTH_LAYER),
         charts=[chart, CONVERGENCE.model_copy(update={"title": "Convergence of today's equilibrium"})],
         warnings=[
             *_ending_warnings(final),
             *[plan_results.NO_BOUND] * (not outcome.has_bound),
             *plan_results.plan_warnings(portfolio, base, best, settings.deciding_gap),
-            *_link_warnings(portfolio, best, links.data),
             *worth_results.worth_warnings(portfolio, outcome.worth, worth),
         ],
         assumptions=[
@@ -150,29 +139,6 @@ def _ending_warnings(final: SearchState) -> list[str]:
     return [f"{why}. A longer search may find a better plan."]
 
 
-def _link_warnings(portfolio: Portfolio, best: Evaluation, links: pd.DataFrame) -> list[str]:
-    """Of chosen projects whose saving may come from a fault in the network."""
-    changed = portfolio.link_changes_of(best.plan)
-    link_ids = portfolio.links["link_id"].iloc[changed["link"]]
-
-    def projects_on(some_links: Collection[str]) -> str:
-        numbers = sorted(set(changed["number"][link_ids.isin(some_links).to_numpy()] + 1))
-        return f"project{'s' * (len(numbers) > 1)} {listed(numbers, 12)}" * bool(numbers)
-
-    warnings = []
-    if overloaded := projects_on(links["link_id"][is_overloaded_street(links, plan_results.CONGESTION_BEFORE.name)]):
-        warnings.append(
-            f"The saving of {overloaded} rests on links where the model puts over {number(MAX_LIKELY_LOAD)} times the "
-            "capacity today. No real road carries that, so check their lanes and the number of trips."
-        )
-    if assumed := projects_on(with_assumed_lanes(portfolio.study, link_ids)):
-        warnings.append(
-            f"The data gives no number of lanes for some links of {assumed}. If they have more than the default, the "
-            "saving is overstated: check them."
-        )
-    return warnings
-
-
 def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]) -> list[str]:
     info = portfolio.study.info
     rules = portfolio.rules
@@ -182,12 +148,10 @@ def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]
     certainty = _certainty(info, outcome)
     pairs = worth_results.worth_sentences(portfolio, outcome.worth)
     if best.plan:
-        numbers = listed(sorted(project + 1 for project in best.plan), MAX_NUMBERS)
-        numbered = f"numbers {numbers} on the map and in the table"
         advice = (
             f"Build {len(best.plan)} of the {plan_results.candidates_phrase(portfolio)}, for "
             f"{info.money(rules.cost(best.plan))} of a budget of {budget}: "
-            f"{plan_results.plan_words(portfolio, best.plan) if _is_easily_named(portfolio, best) else numbered}."
+            f"{plan_results.plan_words(portfolio, best.plan)}."
         )
         saving = induced.benefit_sentences(portfolio, outcome.base, best, added)
         return [advice, *saving, *pairs, certainty]
@@ -201,10 +165,6 @@ def _summary(portfolio: Portfolio, outcome: DesignOutcome, added: dict[str, Any]
         ]
     found = "saves" if final.proven else "was found that saves"
     return [f"Build nothing: no plan within the budget of {budget} {found} time.", *pairs, certainty]
-
-
-def _is_easily_named(portfolio: Portfolio, best: Evaluation) -> bool:
-    return len(best.plan) == 1 or len("".join(portfolio.names(best.plan))) <= MAX_NAMES_LENGTH
 
 
 def _certainty(info: StudyInfo, outcome: DesignOutcome) -> str:
@@ -237,15 +197,15 @@ def _search_assumptions(outcome: DesignOutcome) -> list[str]:
 
 def _ranking_table(portfolio: Portfolio, outcome: DesignOutcome) -> Table:
     info = portfolio.study.info
-    rows = [
-        (
-            rank,
-            plan_results.plan_cell(portfolio, one.plan),
-            portfolio.rules.cost(one.plan),
-            info.units.total(one.travel_time),
-            info.units.total(outcome.base.time - one.time),
-        )
-        for rank, one in enumerate(outcome.ranking, 1)
-    ]
-    data = pd.DataFrame(rows, columns=[column.name for column in RANKING_COLUMNS])
-    return Table(title="The best of the plans tried", columns=info.columns(RANKING_COLUMNS), data=data, report_rows=10)
+    ranking = outcome.ranking
+    data = pd.DataFrame(
+        {
+            RANK.name: np.arange(1, len(ranking) + 1),
+            **plan_results.plan_cells(portfolio, (one.plan for one in ranking)),
+            COST.name: [portfolio.rules.cost(one.plan) for one in ranking],
+            plan_results.TOTAL_TIME.name: [info.units.total(one.travel_time) for one in ranking],
+            plan_results.SAVING.name: [info.units.total(outcome.base.time - one.time) for one in ranking],
+        }
+    )
+    columns = [RANK, plan_results.plan_column(portfolio), COST, plan_results.TOTAL_TIME, plan_results.SAVING]
+    return Table(title="The best of the plans tried", columns=info.columns(columns), data=data, report_rows=10)

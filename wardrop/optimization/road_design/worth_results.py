@@ -76,7 +76,6 @@ def worth_table(
     data = data.join(_road_facts(portfolio, *flows)).fillna({"directions": "", "lanes": ""})
     # Projects that differ only by rounding keep the planner's order.
     value = (per_cost / (per_cost.abs().max() or 1.0)).round(9).fillna(-np.inf)
-    data[NUMBER.name] = data.index + 1
     data = data.iloc[np.lexsort([-value, status])].reset_index(drop=True)
     columns = info.columns(in_periods(COLUMNS, portfolio.traffic.periods))
     return Table(title="Projects", columns=columns, data=data)
@@ -105,8 +104,10 @@ def _lane_words(lanes: pd.DataFrame) -> str:
 
 
 def worth_sentences(portfolio: Portfolio, worth: Worth) -> list[str]:
-    pairs = [" with ".join(portfolio.names(frozenset(joint.pair))) for joint in worth.joint]
-    return [f"Some projects pay only together: {listed(pairs, 3)}."] * bool(pairs)
+    pairs = [frozenset(joint.pair) for joint in worth.joint]
+    is_named = plan_results.plan_column(portfolio) == plan_results.PROJECT_NAMES
+    words = (" with ".join(map(str, portfolio.names(pair) if is_named else portfolio.numbers(pair))) for pair in pairs)
+    return [f"Some projects pay only together: {listed(words, 3)}."] * bool(pairs)
 
 
 def worth_warnings(portfolio: Portfolio, worth: Worth, entries: list[dict[str, Any]]) -> list[str]:

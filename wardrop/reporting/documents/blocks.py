@@ -11,6 +11,7 @@ from wardrop.core.progress import Monitor
 from wardrop.core.result import Figure, Result, Table
 from wardrop.core.version import VERSION
 from wardrop.core.views import Chart, MapView
+from wardrop.core.wording import without_flags
 from wardrop.network.study import Study
 from wardrop.reporting.cells import aligned, cell_text
 from wardrop.reporting.documents.charts import chart_figure
@@ -46,6 +47,14 @@ class Blocks:
 
     def add(self, kind: str, **content: Any) -> None:
         self.blocks.append({"kind": kind, **content})
+
+    def warnings(self, texts: Sequence[str]) -> None:
+        """In one box."""
+        items = list(map(without_flags, texts))
+        if len(items) > 1:
+            self.add("warnings", items=items)
+        elif items:
+            self.add("warning", text=items[0])
 
     def map(self, view: MapView, result: Result | None, inches: tuple[float, float] = MAP_INCHES) -> None:
         self.monitor.step(f"Drawing {view.title}")

@@ -16,6 +16,7 @@ from wardrop.core.references import resolved
 from wardrop.core.registry import MODELS
 from wardrop.core.views import Chart
 from wardrop.core.wording import number
+from wardrop.network.projects.schema import NUMBER, PROJECT
 from wardrop.reporting.documents.junction_diagram import draw_junction
 from wardrop.reporting.figures import LABEL_BOX, font_families, house_style
 from wardrop.reporting.maps.labels import Label, arrange
@@ -145,7 +146,11 @@ def _bars(axes: Axes, chart: Chart, data: pd.DataFrame) -> None:
     for index, (series, color) in enumerate(zip(chart.series, SERIES, strict=False)):
         places = np.arange(len(data)) - 0.4 + thickness * (index + 0.5)
         axes.barh(places, data[series.name], thickness, color=color, label=series.label)
-    axes.set_yticks(np.arange(len(data)), _shortened(data[chart.x.name], 34))
+    names = data[chart.x.name]
+    # Projects' names often start alike.
+    if chart.x == PROJECT and NUMBER.name in data:
+        names = data[NUMBER.name].astype("str") + ". " + names
+    axes.set_yticks(np.arange(len(data)), _shortened(names, 34))
     axes.set(xlabel=chart.y_label, ylim=(len(data) - 0.4, -0.6))
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(PLAIN)

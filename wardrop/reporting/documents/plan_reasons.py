@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from wardrop.core.result import Result
-from wardrop.core.wording import listed, number, percent, rounded
+from wardrop.core.wording import number, percent, rounded
+from wardrop.network.projects.maps import numbered
 from wardrop.network.study import StudyInfo
+from wardrop.optimization.road_design.cautions import MAX_LIKELY_RATIO
 from wardrop.optimization.road_design.plan_results import CHOSEN
-
-MAX_LIKELY_RATIO = 20
 
 
 def ratio_digits(ratio: float) -> int:
@@ -30,13 +30,12 @@ class PlanReasons:
         self._entries = {entry["project"]: entry for entry in design["projects"]}
 
     def numbered(self, names: Iterable[str]) -> str:
-        numbers = sorted(self._numbers[name] for name in names)
-        return f"{'projects' if len(numbers) > 1 else 'project'} {listed(numbers, 12)}"
+        return numbered([self._numbers[name] for name in names])
 
     def why_left_out(self, project: Any) -> str:
         entry = self._entries[project.project]
+        is_dear = project.cost > self.design["budget"] - self.design["cost"]
         if pd.isna(project.worth):
-            is_dear = project.cost > self.design["budget"] - self.design["cost"]
             return (
                 project.note
                 or "It costs more than the money left. " * is_dear + "The search ended before it was valued."
@@ -50,7 +49,12 @@ class PlanReasons:
         if project.cost > self.design["budget"]:
             return "It costs more than the whole budget."
         is_poorer = self.is_ranked and project.worth_per_cost < self.chosen["worth_per_cost"].min()
-        reason = "It saves less for its cost than any chosen." if is_poorer else "The money does more on others."
+        reason = (
+            "It does not fit in the money left, and no swap for it was found to save more."
+            if is_dear
+            else "The money does more on others."
+        )
+        reason = "It saves less for its cost than any chosen." if is_poorer else reason
         return f"{reason} {project.note}".strip()
 
     def what_would_change(self, appraisal: Result | None) -> list[str]:

@@ -13,9 +13,10 @@ from wardrop.core.views import Layer, MapView
 from wardrop.core.wording import number, percent, without_flags
 from wardrop.network.running import run_model
 from wardrop.network.segments.periods import modelled_time, study_periods
+from wardrop.optimization.road_design.cautions import MAX_LIKELY_RATIO
 from wardrop.reporting.cells import cell_text
 from wardrop.reporting.documents.blocks import MAP_INCHES, Blocks
-from wardrop.reporting.documents.plan_reasons import MAX_LIKELY_RATIO, PlanReasons, ratio_digits
+from wardrop.reporting.documents.plan_reasons import PlanReasons, ratio_digits
 from wardrop.reporting.figures import figure_bytes
 from wardrop.reporting.maps.link_styles import stored_view
 from wardrop.reporting.maps.plane import Bounds
@@ -31,10 +32,6 @@ MAX_SHEETS = 60
 # The plan's map and a close-up show at least these shares of the whole network's width.
 MIN_PLAN_MAP = 0.45
 MIN_CLOSE_UP = 0.04
-DOUBTFUL = (
-    "A benefit/cost ratio this high should not be relied on. The usual causes are costs that are too low, and modelled "
-    "jams that come from a wrong number of lanes or trips."
-)
 
 
 class PlanSection:
@@ -104,7 +101,7 @@ class PlanSection:
         blocks.add("paragraph", text=self._recommendation(), sticky=True)
         count, cost, *gains, certainty = design.figures
         ratio = appraisal["benefit_cost_ratio"] if appraisal else None
-        basis = "on estimated costs" if self._guessed_costs() else "on default values" * (not self.covers)
+        basis = "on estimated costs" if self._has_estimated_costs() else "on default values" * (not self.covers)
         basis = "too high to rely on" if (ratio or 0) > MAX_LIKELY_RATIO else basis
         worth = (
             count
@@ -116,15 +113,12 @@ class PlanSection:
         sentences = [
             *design.summary[1 + bool(design["selected"]) :],
             self._fit_statement,
-            self._guessed_costs(),
             self._ratio_basis(),
-            DOUBTFUL * ((ratio or 0) > MAX_LIKELY_RATIO),
             self._no_appraisal,
         ]
         blocks.add("heading", level=2, text="How sure is this?")
         blocks.add("bullets", items=[without_flags(sentence) for sentence in sentences if sentence])
-        for warning in dict.fromkeys([*design.warnings, *(appraisal.warnings if appraisal else [])]):
-            blocks.add("warning", text=without_flags(warning))
+        blocks.warnings(self._warnings())
 
     def _plan_map(self) -> None:
         """Of the part of the network where the candidates are."""
@@ -148,7 +142,12 @@ class PlanSection:
             f"The benefit/cost ratio counts the saving {often}, over {settings['years']} years, discounted at "
             f"{percent(settings['discount_rate'])}."
         )
-        return basis + " Appraise the plan to change these." * (not self.covers)
+        if typical := appraisal.values.get("sensitivity"):
+            ratio = typical["benefit_cost_ratio"]
+            basis += (
+                f" It takes demand as fixed. With typical induced traffic it is {number(ratio, ratio_digits(ratio))}."
+            )
+        return basis
 
     def _recommendation(self) -> str:
         design = self.design
@@ -161,16 +160,27 @@ class PlanSection:
         hours = self.study.info.hours(design["saving"])
         return f"{design.summary[0]} That saves {hours} in {when}, {share} of all travel time."
 
-    def _guessed_costs(self) -> str:
+    def _has_estimated_costs(self) -> bool:
         rows = self.study.projects
-        guessed = rows.loc[rows["cost_estimated"] & rows["project"].isin(self.design["selected"]), "project"].unique()
-        text = "The cost of {} is only an estimate from a price per lane-km. Real costs may be many times as high."
-        return text.format(self.reasons.numbered(guessed)) if len(guessed) else ""
+        return bool(rows.loc[rows["project"].isin(self.design["selected"]), "cost_estimated"].any())
+
+    def _warnings(self) -> list[str]:
+        """The appraisal repeats some of the design's, with the figures of its own year."""
+
+        def opening(warning: str) -> list[str]:
+            return warning.split()[:3]
+
+        said = list(map(opening, self.design.warnings))
+        more = [one for one in (self.appraisal.warnings if self.appraisal else []) if opening(one) not in said]
+        return [*self.design.warnings, *more]
 
     def _projects(self, title: str, rows: pd.DataFrame, last_heading: str) -> None:
         whole = self.design.tables["projects"]
         columns = [whole.column(name) for name in ("number", "project", "cost", "worth", "worth_per_cost")]
         columns.append(whole.column("note").model_copy(update={"label": last_heading}))
+        if "directions" in rows:
+            is_unsaid = rows["directions"].str.endswith("only") & ~rows["project"].str.endswith("bound")
+            rows = rows.assign(project=rows["project"].mask(is_unsaid, rows["project"] + " (one direction)"))
         if len(rows):
             self.blocks.result_table(Table(title=title, columns=columns, data=rows, report_rows=200))
 

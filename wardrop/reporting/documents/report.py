@@ -56,8 +56,7 @@ class Report(Blocks):
         for count, sentence in enumerate(result.summary, 1):
             # An answer stays on one page, with its first warning.
             self.add("paragraph", text=sentence, sticky=count < len(result.summary) or bool(result.warnings))
-        for warning in result.warnings:
-            self.add("warning", text=without_flags(warning))
+        self.warnings(result.warnings)
 
     def _section(self, result: Result) -> None:
         self._answer(result, level=1)

@@ -88,6 +88,10 @@ class WordWriter:
     def warning(self, text: str) -> None:
         self._add(text)._p.get_or_add_pPr().append(_shading(WARNING))
 
+    def warnings(self, items: list[str]) -> None:
+        for item in items:
+            self.warning(item)
+
     def bullets(self, items: list[str]) -> None:
         for item in items:
             self._add(item, "List Bullet")

@@ -8,7 +8,7 @@ from wardrop.core.columns import Column
 from wardrop.core.result import Figure, Result, Table
 from wardrop.core.views import Chart, Layer, MapClass, MapView
 from wardrop.core.wording import counted, number, percent
-from wardrop.network.projects.schema import COST, PROJECT
+from wardrop.network.projects.schema import COST, NUMBER, PROJECT
 from wardrop.optimization.road_design import plan_results
 from wardrop.optimization.road_design.pareto.front import ParetoOutcome
 from wardrop.optimization.road_design.pareto.model import GROWING_FRONT, ParetoSettings
@@ -18,7 +18,7 @@ PLANS_IN_REPORT = 10
 MEAN = Column(name="mean", label="Mean travel time", unit="{total_time}")
 STD = Column(name="std", label="Standard deviation", unit="{total_time}")
 SHARE = Column(name="share", label="Share of the front's plans", unit="%", digits=0)
-COLUMNS = [Column(name="number", label="Plan", digits=0), COST, MEAN, STD, plan_results.PROJECT_NAMES]
+COLUMNS = [Column(name="number", label="Plan", digits=0), COST, MEAN, STD]
 SHARE_MAP = MapView(
     name="frequency",
     title="How often each project is on the front",
@@ -38,6 +38,7 @@ SHARE_MAP = MapView(
             width=6,
             cased=True,
             label_by="project",
+            number_by=NUMBER.name,
             tooltip=["project", "cost", "share"],
         )
     ],
@@ -52,7 +53,8 @@ def pareto_result(portfolio: Portfolio, settings: ParetoSettings, outcome: Paret
     frames = [f"Plan {index}: cost {info.money(amount)}" for index, amount in enumerate(cost, 1)]
     table = pd.DataFrame({"number": np.arange(1, len(plans) + 1), "cost": cost})
     table = table.assign(mean=info.units.total(mean), std=info.units.total(std), plan=frames)
-    table["projects"] = [plan_results.plan_cell(portfolio, plan) for plan in plans]
+    table = table.assign(**plan_results.plan_cells(portfolio, plans))
+    columns = info.columns([*COLUMNS, plan_results.plan_column(portfolio)])
     quickest = int(mean.argmin())
     # The knee lies furthest under the line from the cheapest plan to the quickest.
     knee = int(np.argmax((mean[0] - mean) * (cost[quickest] - cost[0]) - (cost - cost[0]) * (mean[0] - mean[quickest])))
@@ -103,14 +105,19 @@ def pareto_result(portfolio: Portfolio, settings: ParetoSettings, outcome: Paret
             Figure(label="Certainty", value="Whole front" if complete else "Best found"),
         ],
         tables={
-            "front": Table(title="Plans on the front", columns=info.columns(COLUMNS), data=table),
+            "front": Table(title="Plans on the front", columns=columns, data=table),
             "picks": Table(
                 title="A choice of plans along the front",
-                columns=info.columns(COLUMNS),
+                columns=columns,
                 data=table.iloc[picks].reset_index(drop=True),
                 report_rows=PLANS_IN_REPORT,
             ),
-            "projects": Table(title="Projects on the front", columns=[PROJECT, cost_column, SHARE], data=projects),
+            "projects": Table(
+                title="Projects on the front",
+                columns=[NUMBER, PROJECT, cost_column, SHARE],
+                data=projects,
+                report_rows=100,
+            ),
             "plan_projects": plan_results.frames_table(portfolio, dict(zip(frames, plans, strict=True))),
             **flow_results.unreachable_table(portfolio.study, portfolio.traffic.trips),
             "search": Table(title="Search", columns=[GROWING_FRONT.x, *GROWING_FRONT.series], data=history),

@@ -8,13 +8,14 @@ from wardrop.core.errors import InputError
 from wardrop.core.progress import Monitor
 from wardrop.core.result import Result
 from wardrop.network.study import Study
+from wardrop.optimization.road_design.cautions import plan_cautions
 from wardrop.optimization.road_design.compiling import build_problem
 from wardrop.optimization.road_design.pareto.draws import draw_demand
 from wardrop.optimization.road_design.pareto.front import ParetoProblem, allowed_plans, find_front
 from wardrop.optimization.road_design.pareto.model import ParetoSettings
 from wardrop.optimization.road_design.pareto.results import pareto_result
 from wardrop.optimization.road_design.portfolio import Portfolio, build_portfolio
-from wardrop.optimization.road_design.rules import Rules
+from wardrop.optimization.road_design.rules import Plan, Rules
 
 MAX_ENUMERATED = 1_000_000
 
@@ -23,7 +24,10 @@ def run_pareto(study: Study, settings: ParetoSettings, monitor: Monitor) -> Resu
     portfolio = build_portfolio(study, settings, monitor)
     problem = _pareto_problem(portfolio, settings, monitor)
     outcome = find_front(problem, settings, monitor)
-    return pareto_result(portfolio, settings, outcome)
+    result = pareto_result(portfolio, settings, outcome)
+    on_front = Plan().union(*(point.plan for point in outcome.front))
+    result.warnings.extend(plan_cautions(portfolio, problem.design.base, on_front))
+    return result
 
 
 def _pareto_problem(portfolio: Portfolio, settings: ParetoSettings, monitor: Monitor) -> ParetoProblem:

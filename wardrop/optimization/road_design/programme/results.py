@@ -13,6 +13,7 @@ from wardrop.core.wording import counted, listed, number, percent
 from wardrop.network.projects.schema import COST, NUMBER, PROJECT
 from wardrop.optimization.pricing import guessed_scale_warning, placeholder_warning
 from wardrop.optimization.road_design import plan_results
+from wardrop.optimization.road_design.cautions import plan_cautions
 from wardrop.optimization.road_design.portfolio import Portfolio
 from wardrop.optimization.road_design.programme.model import ProgrammeSettings
 from wardrop.optimization.road_design.programme.search import ProgrammeOutcome, additions
@@ -25,7 +26,6 @@ STAGE_COLUMNS = [
     Column(name="budget", label="Budget", unit="{cost}"),
     COST,
     Column(name="yearly_benefit", label="Benefit in each year", unit="{cost}"),
-    plan_results.PROJECT_NAMES,
 ]
 PROJECT_COLUMNS = [NUMBER, PROJECT, STAGE, *plan_results.PROJECT_COLUMNS[2:]]
 TIMELINE = Chart(
@@ -58,8 +58,9 @@ def programme_result(
     gap = None if most == np.inf else min(1 - value / most, 1.0) if most > 0 else 0.0
     labels = [f"Year {year}" for year in settings.stage_starts]
     projects = _project_table(portfolio, built, labels)
-    stage_table = pd.DataFrame(stages).assign(projects=[plan_results.plan_cell(portfolio, plan) for plan in built])
-    columns = [*STAGE_COLUMNS[:-1], *[plan_results.INDUCED_TRIPS] * bool(settings.elasticity), STAGE_COLUMNS[-1]]
+    columns = [*STAGE_COLUMNS, *[plan_results.INDUCED_TRIPS] * bool(settings.elasticity)]
+    stage_table = pd.DataFrame(stages)[[column.name for column in columns]]
+    stage_table = stage_table.assign(**plan_results.plan_cells(portfolio, built))
     certainty = "Proven best" if is_proven else "Best found"
     return Result(
         title="Programme by stage",
@@ -92,8 +93,8 @@ def programme_result(
         tables={
             "stages": Table(
                 title="The stages",
-                columns=info.columns(columns),
-                data=stage_table[[column.name for column in columns]],
+                columns=info.columns([*columns, plan_results.plan_column(portfolio)]),
+                data=stage_table,
                 report_rows=len(stages),
             ),
             "projects": projects,
@@ -137,7 +138,7 @@ def _stage_values(
 def _advice(portfolio: Portfolio, settings: ProgrammeSettings, built: list[Plan]) -> list[str]:
     info = portfolio.study.info
     sentences = [
-        f"In year {year}, open {plan_results.plan_words(portfolio, plan, 4)}, for "
+        f"In year {year}, open {plan_results.plan_words(portfolio, plan)}, for "
         f"{info.money(portfolio.rules.cost(plan))}."
         for year, plan in zip(settings.stage_starts, built, strict=True)
         if plan
@@ -183,6 +184,7 @@ def _warnings(
         *[plan_results.NO_BOUND] * (not problem.has_bound),
         *[f"Not converged: an equilibrium stopped at a relative gap of {worst_gap:.1e}."] * (worst_gap > problem.gap),
         *plan_results.traffic_warnings(portfolio),
+        *plan_cautions(portfolio, problem.base, outcome.plans[-1].plan),
     ]
 
 
@@ -193,7 +195,6 @@ def _project_table(portfolio: Portfolio, built: list[Plan], labels: list[str]) -
         place[sorted(plan)] = stage
     projects.insert(1, STAGE.name, pd.array(np.array([*labels, plan_results.REJECTED])[place], dtype="str"))
     data = projects.iloc[np.argsort(place, kind="stable")].reset_index(drop=True)
-    data.insert(0, NUMBER.name, data.index + 1)
     return Table(title="Projects", columns=portfolio.study.info.columns(PROJECT_COLUMNS), data=data, report_rows=200)
 
 
@@ -218,7 +219,6 @@ def _stage_map(labels: list[str]) -> MapView:
     own = {
         "classes": [plan_results.PLAN_LAYER.classes[0], *stages],
         "color_by": STAGE.name,
-        "number_by": NUMBER.name,
         "identity": [PROJECT.name, STAGE.name],
         "tooltip": [column.name for column in PROJECT_COLUMNS],
     }

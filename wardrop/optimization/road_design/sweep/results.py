@@ -7,7 +7,7 @@ from wardrop.assignment.road import flow_results
 from wardrop.core.columns import Column, text_column
 from wardrop.core.result import Figure, Result, Table
 from wardrop.core.wording import counted, number, percent
-from wardrop.network.projects.schema import COST
+from wardrop.network.projects.schema import COST, NUMBER
 from wardrop.network.segments.periods import modelled_time
 from wardrop.optimization.road_design import induced, plan_results
 from wardrop.optimization.road_design.model import SAVING_BY_BUDGET, SweepSettings
@@ -21,7 +21,6 @@ COLUMNS = [
     COST,
     plan_results.SAVING,
     text_column("certainty", "Certainty"),
-    plan_results.PROJECT_NAMES,
 ]
 MAX_SAVING = Column(name="most_saving", label="No plan saves more", unit="{total_time}")
 FIRST_BUDGET = Column(name="first_budget", label="First chosen at a budget of", unit="{cost}")
@@ -43,15 +42,20 @@ def sweep_result(portfolio: Portfolio, settings: SweepSettings, outcome: SweepOu
             "cost": rules.cost(point.best.plan),
             "saving": total(base_time - point.best.time),
             "certainty": certainty_words(point),
-            "projects": plan_results.plan_cell(portfolio, point.best.plan),
             "most_saving": total(base_time - point.lower_bound) if np.isfinite(point.lower_bound) else np.nan,
             "induced_trips": point.best.induced_trips,
             "plan": frame,
         }
         for point, frame in zip(points, frames, strict=True)
     )
+    table = table.assign(**plan_results.plan_cells(portfolio, (point.best.plan for point in points)))
     last = points[-1]
-    columns = [*COLUMNS[:3], *[plan_results.INDUCED_TRIPS] * bool(settings.elasticity), *COLUMNS[3:]]
+    columns = [
+        *COLUMNS[:3],
+        *[plan_results.INDUCED_TRIPS] * bool(settings.elasticity),
+        *COLUMNS[3:],
+        plan_results.plan_column(portfolio),
+    ]
     added = [induced.added_traffic(portfolio, outcome.base, one.best) if settings.elasticity else {} for one in points]
     unproven = [point for point in points if not point.proven]
     max_saving = base_time - last.best.time
@@ -140,6 +144,6 @@ def _project_table(portfolio: Portfolio, points: tuple[SearchState, ...]) -> Tab
     projects = projects.assign(
         first_budget=[min(b, default=np.nan) for b in budgets], times_chosen=[*map(len, budgets)]
     )
-    columns = [plan_results.PROJECT, COST, FIRST_BUDGET, TIMES_CHOSEN]
+    columns = [NUMBER, plan_results.PROJECT, COST, FIRST_BUDGET, TIMES_CHOSEN]
     data = projects.sort_values("first_budget", kind="stable", ignore_index=True)
     return Table(title="Projects", columns=portfolio.study.info.columns(columns), data=data, report_rows=100)
