@@ -1,6 +1,6 @@
 """Changing the cells of a study's tables."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,9 @@ from wardrop.network.study import Study
 from wardrop.network.tables import append_rows
 from wardrop.network.validation import validate
 
+# A row's position, a column and the text typed.
+Cell = tuple[int, str, str]
+
 
 def editable_columns(study: Study, name: str) -> list[str]:
     table = study.tables[name]
@@ -26,8 +29,8 @@ def editable_columns(study: Study, name: str) -> list[str]:
     return [column for column in plain if column not in ("geometry", *SCHEMAS[name].fixed)]
 
 
-def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -> Study:
-    """Set cells, each given as its row's position, its column and the text typed. All change, or none."""
+def with_cells(study: Study, name: str, cells: Iterable[Cell]) -> Study:
+    """All the cells change, or none."""
     table = study.table(name)
     changes = pd.DataFrame(cells, columns=["row", "column", "text"])
     typed_rows = {}
@@ -43,6 +46,24 @@ def with_cells(study: Study, name: str, cells: Iterable[tuple[int, str, str]]) -
         table.loc[rows, column] = values
         typed_rows[column] = rows
     return checked(study, name, table, typed_rows)
+
+
+def capacities_for_lanes(study: Study, cells: Sequence[Cell]) -> list[Cell]:
+    """The cells that keep capacity per lane as it is, when only lanes are typed in the links table.
+
+    There are none unless each link has the usual capacity per lane of its class: another may have been typed first.
+    """
+    links = study.tables["links"]
+    lanes = [typed_number(text) if text.strip() else np.nan for _, column, text in cells if column == "lanes"]
+    if len(lanes) != len(cells) or not all(isinstance(count, float) and 0 < count < np.inf for count in lanes):
+        return []
+    rows = [row for row, _, _ in cells]
+    per_lane = (links["capacity"] / links["lanes"].where(links["lanes"] > 0)).round(6)
+    usual = per_lane.groupby(links["road_class"]).median()
+    own = per_lane.iloc[rows].to_numpy()
+    if not (np.isfinite(own) & (own == usual[links["road_class"].iloc[rows]].to_numpy())).all():
+        return []
+    return [(row, "capacity", f"{count * each:.10g}") for row, count, each in zip(rows, lanes, own, strict=True)]
 
 
 def reminders(name: str, columns: Collection[str]) -> list[str]:

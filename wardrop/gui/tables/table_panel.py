@@ -15,7 +15,14 @@ from wardrop.core.wording import counted
 from wardrop.gui.tables.table_model import TableModel, fit_columns, table_view
 from wardrop.gui.widgets import button, column, combo, label, refill, row, tooltip
 from wardrop.gui.workspace import TableKey, Workspace
-from wardrop.network.table_edits import delete_rows, editable_columns, reminders, with_cells, with_new_rows
+from wardrop.network.table_edits import (
+    capacities_for_lanes,
+    delete_rows,
+    editable_columns,
+    reminders,
+    with_cells,
+    with_new_rows,
+)
 from wardrop.network.table_filter import rows_passing
 from wardrop.reporting.maps.study_maps import source_tables
 
@@ -205,13 +212,16 @@ class TablePanel(QWidget):
     def _change_cells(self, name: str, cells: list[tuple[int, str, str]]) -> bool:
         what = counted(len(cells), "cell")
         workspace = self.workspace
-        said = " ".join([f"Changed {what}.", *reminders(name, {cell[1] for cell in cells})])
         rows = len(workspace.study.tables[name])
         workspace.finish_edit()
         if len(workspace.study.tables[name]) != rows:
             workspace.refused.emit("The table's rows moved while you typed. Type it again.")
             return False
         before = workspace.study
+        following = capacities_for_lanes(before, cells) if name == "links" else []
+        cells = [*cells, *following]
+        notes = ["The capacity followed the lanes."] * bool(following) + reminders(name, {cell[1] for cell in cells})
+        said = " ".join([f"Changed {what}.", *notes])
         workspace.edit_soon(
             f"edit of {what}",
             lambda study: with_cells(study, name, cells),

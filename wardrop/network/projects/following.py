@@ -1,4 +1,4 @@
-"""Keeps the projects right when a link is split, reversed or deleted."""
+"""Keeps the projects right when a link is corrected, split, reversed or deleted."""
 
 import numpy as np
 import pandas as pd
@@ -6,14 +6,17 @@ import pandas as pd
 from wardrop.core.errors import InputError
 from wardrop.core.wording import listed, quoted
 from wardrop.network.changes import LinkChange, LinkEdit, LinkSplit
+from wardrop.network.projects.edits import link_project_rows
 from wardrop.network.projects.link_changes import is_junction_row, may_meet_projects, with_links_named
 from wardrop.network.projects.schema import BUILD, CHANGE, NEW_LINK_VALUES
 from wardrop.network.roads.schema import BY_LENGTH
 from wardrop.network.study import Study
+from wardrop.network.tables import positions
 
 # The columns of a turn's link in and of its link out, and of the two, the node that is not the junction.
 TURN_LEGS = {"from_node": ["from_node", "via_node"], "to_node": ["via_node", "to_node"]}
 ENDS = ["from_node", "to_node"]
+FOLLOWING = ["lanes", "capacity", "free_flow_time"]
 
 
 def follow_links(study: Study, edit: LinkEdit) -> Study:
@@ -29,6 +32,26 @@ def follow_links(study: Study, edit: LinkEdit) -> Study:
         return study.with_table("projects", projects)
     followed = _with_link_split(_with_turns_moved(study, projects, edit), edit)
     return study if followed is projects else study.with_table("projects", followed)
+
+
+def follow_values(before: Study, after: Study) -> Study:
+    """Work such as a click makes, one lane more or less or a higher speed, stays that on a corrected link.
+
+    Any other values are the planner's own, and are kept. The studies have the same links.
+    """
+    projects = after.projects
+    link = pd.Series(positions(after.links["link_id"], projects["link_id"]), projects.index)
+    link = link[(link >= 0) & (projects["action"] == CHANGE)]
+    old, new = (study.links.iloc[link].set_axis(link.index) for study in (before, after))
+    given = projects.loc[link.index, FOLLOWING].to_numpy(float)
+    for work in ("widen", "narrow", "speed"):
+        is_possible = ~(old["lanes"].between(0, 1, "right") | new["lanes"].between(0, 1, "right")) | (work != "narrow")
+        was, now = (link_project_rows(links[is_possible], work).reindex(columns=FOLLOWING) for links in (old, new))
+        is_that_work = np.isclose(given[is_possible], was, equal_nan=True).all(axis=1)
+        projects.loc[now.index[is_that_work], FOLLOWING] = now[is_that_work]
+    adds_turn_lane = link.index[projects["turn_lanes"][link.index] == old["turn_lanes"].fillna(0) + 1]
+    projects.loc[adds_turn_lane, "turn_lanes"] = new["turn_lanes"].fillna(0)[adds_turn_lane] + 1
+    return after if projects.equals(after.projects) else after.with_table("projects", projects)
 
 
 def _refuse_if_used(study: Study, projects: pd.DataFrame, edit: LinkChange) -> None:

@@ -10,6 +10,7 @@ from wardrop.core.findings import Findings
 from wardrop.core.wording import listed, quoted
 from wardrop.network.changes import CellEdit
 from wardrop.network.projects.edits import OVERRULED, remove_project, settled
+from wardrop.network.projects.following import follow_values
 from wardrop.network.projects.link_changes import link_changes, may_meet_projects
 from wardrop.network.projects.upgrades import Upgrade, add_upgrade, typed_upgrade
 from wardrop.network.segments.classes import class_names
@@ -52,6 +53,7 @@ def follow_cells(before: Study, after: Study, edit: CellEdit) -> Study:
         rows = np.concatenate(list(edit.rows.values()))
         if not may_meet_projects(after, after.links.iloc[rows]):
             return after
+        after = follow_values(before, after)
     if edit.table in ("links", "nodes", "turns", "classes") and len(after.projects):
         # A wrong link is the likelier fault, and has the plainer message.
         validate(after, after_edit=True)

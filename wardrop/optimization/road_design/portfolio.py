@@ -19,6 +19,7 @@ from wardrop.core.errors import InputError
 from wardrop.core.findings import Findings
 from wardrop.core.progress import Monitor
 from wardrop.core.wording import listed, quoted
+from wardrop.network.projects.edits import VERBS
 from wardrop.network.projects.junction_work import CONTROL_KINDS, TURN_LANE, TURN_LANE_REMOVAL
 from wardrop.network.projects.link_changes import link_changes, named_projects, project_list
 from wardrop.network.projects.schema import BUILD
@@ -166,8 +167,20 @@ def build_portfolio(
         named = (" with ".join(quoted(projects["project"][index]) for index in pair) for pair in rivals)
         what = "link" if (changes["link"] >= 0).all() else "link, control or turn"
         assumptions.append(f"Projects that change the same {what} are alternatives, so no plan has {listed(named)}.")
-    warnings = [] if traffic.junctions else _unseen_work(changes)
+    warnings = [*_contrary_work(changes), *([] if traffic.junctions else _unseen_work(changes))]
     return Portfolio(study, projects, changes, links, traffic, effects, rules, assumptions, warnings)
+
+
+def _contrary_work(changes: pd.DataFrame) -> list[str]:
+    """As when a link was corrected after the project's values were written down."""
+    narrowing = changes.loc[changes["kind"] == "lane removal", "project"]
+    widening = changes.loc[changes["kind"] == "widening", "project"]
+    names = narrowing[narrowing.isin(widening) | narrowing.str.startswith(VERBS["widen"])].unique()
+    text = (
+        f"Some links get less capacity than today from {listed(map(quoted, names), 3)}, though that is a widening. If "
+        "you did not mean that, correct its lanes and capacity in the projects table."
+    )
+    return [text] * bool(len(names))
 
 
 def _unseen_work(changes: pd.DataFrame) -> list[str]:
