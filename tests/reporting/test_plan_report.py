@@ -55,6 +55,17 @@ def test_the_first_page_takes_the_planners_own_appraisal_of_that_plan(planned):
     assert first[2]["value"] == f"{own['benefit_cost_ratio']:.2f}"
 
 
+def test_an_appraisal_of_other_projects_follows_the_plan_as_an_alternative(planned, tmp_path):
+    other = wardrop.run(planned, "appraise", project=[NAME, "Poor", "Slower"])
+    document = docx.Document(str(*wardrop.export(planned.with_result(other), tmp_path / "report.docx")))
+    chapters = [one.text for one in document.paragraphs if one.style.name == "Heading 1"]
+    assert chapters[:3] == ["Best road plan", "The projects, one by one", "An alternative plan"]
+    assert (
+        "This is not the recommended plan, but one that was picked to compare with it. It drops project 1, and adds "
+        "projects 3 and 5. It is 1 million EUR over the budget. It saves 20.0% less time."
+    ) in [one.text for one in document.paragraphs]
+
+
 def test_a_plan_that_is_out_of_date_is_not_valued_on_other_trips(planned):
     first = blocks_of(planned.with_table("demand", planned.demand.assign(trips=1.0)), "figures")[0]["figures"]
     assert "Benefit/cost ratio" not in [tile["label"] for tile in first]

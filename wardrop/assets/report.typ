@@ -44,7 +44,7 @@
   wanted.map(width => calc.min(width, cap))
 }
 
-#let caution = block.with(width: 100%, inset: 7pt, fill: rgb("#fdf3e1"), stroke: (left: 2.5pt + rgb("#c77700")))
+#let caution = block.with(width: 100%, breakable: false, inset: 7pt, fill: rgb("#fdf3e1"), stroke: (left: 2.5pt + rgb("#c77700")))
 
 #let draw = (
   heading: it => heading(level: it.level, it.text),

@@ -16,6 +16,7 @@ from wardrop.network.projects.schema import COST, NUMBER, PROJECT
 from wardrop.network.zones.schema import TRIPS
 from wardrop.optimization.road_design import plan_results
 from wardrop.optimization.road_design.portfolio import Portfolio
+from wardrop.optimization.road_design.worth_results import PER_COST
 
 HARMFUL = "Harmful"
 HARMFUL_ALONE = "Harmful alone"
@@ -24,7 +25,8 @@ USEFUL = "Useful"
 UNTESTED = "Not tested"
 ALONE = Column(name="alone", label="Saving alone", unit="{total_time}")
 IN_PLAN = Column(name="in_plan", label="Lost if dropped", unit="{total_time}")
-WORTH_COLUMNS = [NUMBER, PROJECT, COST, ALONE, IN_PLAN, text_column("verdict", "Verdict"), text_column("note", "Note")]
+VERDICT_COLUMNS = [text_column("verdict", "Verdict"), text_column("note", "Note")]
+WORTH_COLUMNS = [NUMBER, PROJECT, COST, ALONE, IN_PLAN, PER_COST, *VERDICT_COLUMNS]
 ZONE_COLUMNS = [
     SCHEMAS["zones"].column("zone_id"),
     TRIPS,
@@ -50,7 +52,8 @@ def project_worth(portfolio: Portfolio, outcome: AppraisalOutcome) -> Table:
         saving, loss = (info.units.total(time) if np.isfinite(time) else np.nan for time in (saving, loss))
         rows.append((saving, loss, verdict, " ".join(notes)))
     table = plan_results.project_shapes(portfolio).iloc[sorted(built.plan)].reset_index(drop=True)
-    table = table.assign(**pd.DataFrame(rows, columns=[column.name for column in WORTH_COLUMNS[3:]]))
+    table = table.assign(**pd.DataFrame(rows, columns=[column.name for column in (ALONE, IN_PLAN, *VERDICT_COLUMNS)]))
+    table[PER_COST.name] = table["in_plan"] / table["cost"].where(table["cost"] > 0)
     table = table.sort_values("in_plan", ascending=False, kind="stable", ignore_index=True)
     return Table(title="What each project is worth", columns=info.columns(WORTH_COLUMNS), data=table, report_rows=100)
 

@@ -55,8 +55,11 @@ class ExportDialog(QDialog):
         self.in_view.setChecked(not canvas.follows_extent)
         results = chosen_results(workspace.study, ExportOptions())
         self.kind = combo((name, text) for name, (text, _, _) in KINDS.items())
-        self.runs = SeveralField({result.key: result.heading for result in results})
-        self.runs.set_value([result.key for result in results])
+        current = [result.key for result in results if not workspace.study.changed_inputs(result)]
+        self.runs = SeveralField(
+            {one.key: one.heading + " (out of date)" * (one.key not in current) for one in results}
+        )
+        self.runs.set_value(current or [result.key for result in results])
         self.paper = combo()
         self.table = combo()
         self.portrait = QCheckBox("Portrait")

@@ -105,8 +105,10 @@ class PlaceNames:
         end = self._street_at([other], {start})
         if start and end:
             return f"between {start} and {end}"
-        middle = self.points[[one, other]].mean(axis=0)
-        return f"{f'from {start or end} ' * bool(start or end)}{self._whereabouts(middle, {start, end})}".strip()
+        if not (start or end):
+            return self._whereabouts(self.points[[one, other]].mean(axis=0), set())
+        far_end = self._whereabouts(self.points[other if start else one], {start, end})
+        return f"from {start or end}" + f" to a junction {far_end}" * bool(far_end)
 
     def _commonest(self, texts: np.ndarray, links: Sequence[int]) -> str:
         lengths = pd.Series(self._lengths[list(links)]).groupby(texts[list(links)]).sum().drop("", errors="ignore")

@@ -171,7 +171,7 @@ def link_table(portfolio: Portfolio, base: SolvedPlan, built: Evaluation) -> Tab
         trend=trend,
         volume_capacity_before=np.where(was_open, base_loads.volume_capacity.max(axis=0), np.nan),
     )
-    changed = portfolio.link_changes_of(built.plan)
+    changed = portfolio.link_changes_of(built.plan).dropna(subset="lanes")
     links.loc[changed["link"], "lanes"] = changed["lanes"].to_numpy()
     exists = np.isfinite(loads.links.free_flow_time) | (links.index < len(portfolio.study.links))
     columns = portfolio.study.info.columns(

@@ -20,13 +20,14 @@ from wardrop.optimization.road_design.problem import Evaluation, SolvedPlan
 from wardrop.optimization.road_design.search.worth import Worth
 
 WORTH = Column(name="worth", label="Worth", unit="{total_time}", digits=1)
+PER_COST = Column(name="worth_per_cost", label="Worth/cost", unit="per {cost}")
 COLUMNS = [
     PROJECT,
     NUMBER,
     *plan_results.PROJECT_COLUMNS[1:3],
     COST,
     WORTH,
-    Column(name="worth_per_cost", label="Worth/cost", unit="per {cost}"),
+    PER_COST,
     text_column("note", "Note"),
     plan_results.PROJECT_COLUMNS[3],
     LENGTH,

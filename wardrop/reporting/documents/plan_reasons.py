@@ -32,6 +32,13 @@ class PlanReasons:
     def numbered(self, names: Iterable[str]) -> str:
         return numbered([self._numbers[name] for name in names])
 
+    def difference(self, other_plan: Iterable[str]) -> str:
+        """As in "drops project 4, and adds project 11"."""
+        ours = set(self.design["selected"])
+        theirs = set(other_plan)
+        changes = {"drops": ours - theirs, "adds": theirs - ours}
+        return ", and ".join(f"{verb} {self.numbered(names)}" for verb, names in changes.items() if names)
+
     def why_left_out(self, project: Any) -> str:
         entry = self._entries[project.project]
         is_dear = project.cost > self.design["budget"] - self.design["cost"]
@@ -85,9 +92,7 @@ class PlanReasons:
         if len(self.design["plans"]) < 2 or not self.design["plans"][1]["selected"]:
             return []
         best, second = self.design["plans"][:2]
-        ours, theirs = set(best["selected"]), set(second["selected"])
-        changes = {"drops": ours - theirs, "adds": theirs - ours}
-        words = ", and ".join(f"{verb} {self.numbered(names)}" for verb, names in changes.items() if names)
+        words = self.difference(second["selected"])
         loss = best["benefit"] - second["benefit"]
         share = f" ({percent(loss / best['benefit'])})" if best["benefit"] > 0 else ""
         return [

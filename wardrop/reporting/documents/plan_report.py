@@ -25,6 +25,7 @@ from wardrop.reporting.maps.scene import Scene
 
 # An appraisal is of the same traffic as the design if these agree.
 SAME_TRAFFIC = ("toll_weight", "distance_weight", "junction_delay", "elasticity")
+SAME_YEAR = (*SAME_TRAFFIC, "growth", "year")
 FIRST_MAP_INCHES = (MAP_INCHES[0], 3.5)
 SHEET_INCHES = (3.75, 2.55)
 SHEET_FACTS = ("kind", "length", "directions", "lanes", "cost", "worth", "flow_before", "flow", "note")
@@ -72,6 +73,27 @@ class PlanSection:
             blocks.map(view, self.design)
         self._sheets()
 
+    def as_alternative(self, run: Result) -> Result | None:
+        """An appraisal of other projects, worded so that nobody takes it for the recommendation."""
+        if run.model != APPRAISE.name or set(run["selected"]) == set(self.design["selected"]):
+            return None
+        if run.inputs != self.design.inputs and self.study.changed_inputs(self.design):
+            return None
+        info = self.study.info
+        sentence = "This is not the recommended plan, but one that was picked to compare with it."
+        if run.inputs == self.design.inputs:
+            sentence += f" It {self.reasons.difference(run['selected'])}."
+            if (excess := run["cost"] - self.design["budget"]) > 1e-9 * run["cost"]:
+                sentence += f" It is {info.money(excess)} over the budget."
+            own = self.appraisal
+            if own and own["benefit"] > 0 and all(run.settings[name] == own.settings[name] for name in SAME_YEAR):
+                change = run["benefit"] / own["benefit"] - 1
+                sentence += f" It saves {percent(abs(change))} {'more' if change > 0 else 'less'} time."
+        maps = [view.model_copy(update={"title": view.title.replace("he plan", "he alternative")}) for view in run.maps]
+        return run.model_copy(
+            update={"title": "An alternative plan", "summary": [sentence, *run.summary], "maps": maps}
+        )
+
     def _appraises_the_plan(self, run: Result) -> bool:
         return (
             run.model == APPRAISE.name
@@ -86,10 +108,11 @@ class PlanSection:
         values = {name: self.design.settings[name] for name in (*SAME_TRAFFIC, "growth")}
         values |= {"project": self.design["selected"], "each_project": False}
         try:
-            return run_model(APPRAISE, self.study, values, self.blocks.monitor)
+            appraisal = run_model(APPRAISE, self.study, values, self.blocks.monitor)
         except InputError as error:
             self._no_appraisal = f"The plan could not be valued in money. {error}"
             return None
+        return appraisal.model_copy(update={"title": "Appraisal of the recommended plan"})
 
     def _first_page(self) -> None:
         blocks = self.blocks

@@ -12,6 +12,7 @@ from wardrop.core.references import resolved
 from wardrop.core.registry import DATASETS, MODELS
 from wardrop.core.result import Result
 from wardrop.core.wording import counted, number, sizes, without_flags
+from wardrop.network.roads.schema import CONNECTOR
 from wardrop.network.study import Study
 from wardrop.reporting.documents.blocks import Blocks
 from wardrop.reporting.documents.run_settings import reported_settings, settings_rows
@@ -25,9 +26,21 @@ class Report(Blocks):
         statement = without_flags(fit_statement(study, monitor))
         own = {result.key: section for result in results if (section := self._own_section(result, statement))}
         covered = [key for section in own.values() for key in section.covers]
+        others = {result.key: result for result in results if result.key not in covered}
+        alternatives = {
+            key: other
+            for key, result in others.items()
+            for section in own.values()
+            if (other := section.as_alternative(result))
+        }
+        covered += alternatives
+        results = [alternatives.get(result.key, result) for result in results]
         decisions = [result for result in results if is_decision(result) and result.key not in covered]
         # With one question to answer, its own first page is the summary.
-        results = sorted(results, key=lambda result: len(decisions) == 1 and result is not decisions[0])
+        results = sorted(
+            results,
+            key=lambda result: result is not decisions[0] if len(decisions) == 1 else result.key in alternatives,
+        )
         if statement and (len(decisions) != 1 or decisions[0].key not in own):
             self.add("note", text=statement)
         if len(decisions) > 1:
@@ -77,7 +90,9 @@ class Report(Blocks):
         counts = self.study.counts()
         self.add("heading", level=1, text="Annex: data and method")
         if held := sizes({name: round(count) for name, count in counts.items() if count}):
-            self.add("note", text=f"The study has {held}. Coordinate system: {_crs_name(study)}.")
+            connectors = int((study.tables["links"]["road_class"] == CONNECTOR).sum())
+            of_links = f" Of the links, {connectors:,} only connect zones to the roads." * bool(connectors)
+            self.add("note", text=f"The study has {held}.{of_links} Coordinate system: {_crs_name(study)}.")
         if not results and len(study.links):
             # The candidates, or else the roads.
             pages = (dataset for dataset in DATASETS.values() if dataset.has_page and study.has_rows(dataset))

@@ -141,12 +141,12 @@ def runs_with(study: Study, table: str) -> list[Result]:
 
 
 def chosen_results(study: Study, options: ExportOptions) -> list[Result]:
-    """Those named; or all, with plans before comparisons and then their background, and the latest first."""
+    """Those named; or all: plans, comparisons, their background, then any out of date; the latest first."""
     if options.run:
         return [study.result(name) for name in options.run if name != INPUTS]
     latest_first = list(study.results.values())[::-1]
     ranks = {name: model.reads_results if model.decides else 2 for name, model in MODELS.items()}
-    return sorted(latest_first, key=lambda result: ranks.get(result.model, 0))
+    return sorted(latest_first, key=lambda result: (bool(study.changed_inputs(result)), ranks.get(result.model, 0)))
 
 
 def _write_model_workbook(study: Study, model: str, path: Path) -> list[Path]:
