@@ -56,8 +56,10 @@ def test_a_plan_reaches_its_report_in_few_clicks(planner, monkeypatch, tmp_path)
         press(button)
     planner.type(planner.view.run.runner.form.fields["budget"].control, 4)
     planner.will_choose(tmp_path / "report.pdf")
+    planner.view.canvas.zoom_by(8)
     for button in ("Run", "Next: write the report", "Export…"):
         press(button)
+    assert planner.view.canvas.follows_extent
 
     assert len(clicks) <= 15
     design = planner.study.results["design"]
@@ -66,7 +68,9 @@ def test_a_plan_reaches_its_report_in_few_clicks(planner, monkeypatch, tmp_path)
     assert "budget of 4 million CHF" in pages[0]
     assert "Benefit/cost ratio" in pages[0]
     assert "counts the saving for 1,500 hours a year, over 30 years" in pages[0]
-    assert any(re.search(r"Direction both directions Lanes 2 \(today 1\)", page) for page in pages)
+    assert any(re.search(r"Direction both directions Lanes 2 \(today 1, assumed\)", page) for page in pages)
+    assert "made from land use, not surveyed, and none comes from outside the area" in pages[0]
+    assert any("Net present value" in page for page in pages[1:3])
     opened = []
     monkeypatch.setattr(QDesktopServices, "openUrl", opened.append)
     press("Next: open the report")

@@ -60,6 +60,9 @@ def test_a_road_drawn_with_a_bend_gets_its_length_and_its_saving(planner):
     for x, y in ((0, 0), (4, 3), (8, 0)):
         planner.click_on(shapely.Point(500_000 + 1000 * x, 5_000_000 + 1000 * y), zoom=False)
     assert planner.study.projects.length.tolist() == pytest.approx([10_000] * 2, rel=0.01)
+    cost = planner.study.projects["cost"].sum() / float(page.fields["lanes"].text() or 1)
+    planner.type(page.fields["lanes"], 3)
+    assert planner.study.projects["cost"].sum() == pytest.approx(3 * cost, rel=0.01)
     planner.type(page.fields["speed"], 60)
     wait_for(planner, page.saving.trier)
     words = page.saving.text.text().split()

@@ -6,6 +6,7 @@ from wardrop.core.progress import Monitor
 from wardrop.core.result import Result
 from wardrop.network.counts.prior import CALIBRATED
 from wardrop.network.running import run_model
+from wardrop.network.segments.demand_edits import MODELLED
 from wardrop.network.study import Study
 
 UNCHECKED = "The traffic model is unchecked: the study has no traffic counts to compare it with."
@@ -17,6 +18,14 @@ def current_check(study: Study) -> Result | None:
     return next(
         (run for run in checks if not study.changed_inputs(run) and shared.items() <= run.settings.items()), None
     )
+
+
+def source_of_trips(study: Study) -> str:
+    """Empty unless some were modelled."""
+    if not any(finding.kind == "demand" and MODELLED in finding.text for finding in study.findings):
+        return ""
+    outside = ", and none comes from outside the area" * study.tables["externals"].empty
+    return f"Its trips are made from land use, not surveyed{outside}."
 
 
 def fit_statement(study: Study, monitor: Monitor) -> str:

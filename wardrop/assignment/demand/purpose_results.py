@@ -17,6 +17,7 @@ from wardrop.core.views import Chart
 from wardrop.core.wording import counted, listed, number, percent, rounded
 from wardrop.network.purposes.schema import EXTERNAL, PURPOSE
 from wardrop.network.purposes.sums import format_sum, parse_sum
+from wardrop.network.segments.demand_edits import MODELLED
 from wardrop.network.segments.periods import modelled_time, study_periods
 from wardrop.network.segments.totals import trips_unit
 from wardrop.network.study import Study
@@ -67,7 +68,7 @@ def purpose_result(
     summary = [
         f"{rounded(trips)} trips in {modelled_time(study_periods(study))} were made for "
         f"{counted(len(model.purposes), 'purpose')}, with a mean length of {number(mean_length, 1)} "
-        f"{info.units.length}. They are modelled, not surveyed.",
+        f"{info.units.length}. {MODELLED}",
         *[f"Of these, {rounded(external)} cross the edge once, and {rounded(through)} pass through."] * bool(external),
     ]
     tables = {

@@ -18,7 +18,7 @@ from wardrop.core.views import Chart
 from wardrop.core.wording import counted, number, percent
 from wardrop.network.geometry import local_crs, point_array, project
 from wardrop.network.roads.topology import zone_nodes
-from wardrop.network.segments.demand_edits import with_modelled_trips
+from wardrop.network.segments.demand_edits import MODELLED, with_modelled_trips
 from wardrop.network.segments.names import UNNAMED, Segment, default_name, is_divided, segment_words
 from wardrop.network.segments.totals import chosen_segment, segment_hours, trips_unit
 from wardrop.network.study import Study
@@ -33,6 +33,9 @@ LENGTHS = Chart(
 )
 # The steepest deterrence tried, as a multiple of one over the mean time.
 STEEPEST = 40
+NO_EXTERNALS = (
+    "None comes from outside the area, so roads near its edge will look too empty. External stations add those."
+)
 
 
 def run_demand(study: Study, settings: DemandSettings, monitor: Monitor) -> Result:
@@ -121,12 +124,12 @@ def _run_gravity(study: Study, settings: DemandSettings, monitor: Monitor) -> Re
     summary = (
         f"{number(made_total)} trips {_segment_words(study, segment)} were made between "
         f"{counted(len(zones), 'zone')}, with a mean length of {number(means['mean_length'], 1)} {units.length}. "
-        "They are modelled, not surveyed."
+        f"{MODELLED}"
     )
     changed = with_modelled_trips(study, segment, demand, summary)
     return Result(
         title="Gravity model of demand",
-        summary=[summary],
+        summary=[summary, *[NO_EXTERNALS] * study.tables["externals"].empty],
         values={"trips": made_total, "pairs": len(demand), "deterrence": deterrence, "unreachable": stranded, **means}
         | {"purposes": {}, "external_trips": 0.0, "through_trips": 0.0},
         figures=[

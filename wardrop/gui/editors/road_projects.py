@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PyQt5.QtCore import QPoint, Qt, QTimer
+from PyQt5.QtCore import QPoint, Qt
 from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QMenu, QSizePolicy, QToolButton, QWidget
 
 from wardrop.assignment.road.model import ASSIGN
@@ -48,6 +48,7 @@ BUTTONS = {"widen": "Widen links", "narrow": "Narrow links", "speed": "Speed up 
 FIELDS = {
     "project": ("Name", "How the project is named on maps and in reports."),
     "cost": ("Cost", "The cost of the whole project. Empty it to have it estimated from length and the unit cost."),
+    "lanes": ("Lanes", "In each direction, once it is built. The capacity and an estimated cost follow."),
     "capacity": ("Capacity (veh/h)", "Vehicles per hour in each direction, once it is built."),
     "speed": ("Speed (km/h)", "The free-flow speed, once it is built."),
 }
@@ -85,6 +86,9 @@ class RoadProjects(Page):
         self.list.setAlternatingRowColors(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._listed)
+        # The details below take more or less room as the saving is worked out.
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.verticalScrollBar().rangeChanged.connect(lambda *_: self.list.scrollTo(self.list.currentIndex()))
         self.list.itemDoubleClicked.connect(lambda _: workspace.zoom_to_selection())
         self.unit_cost = QLineEdit()
         self._unit_cost_name = label()
@@ -185,7 +189,7 @@ class RoadProjects(Page):
         known = info.units.minutes and info.units.kilometres
         speed = (60 * rows["length"] / rows["free_flow_time"]).round() if known else pd.Series([np.nan])
         texts = {"project": self.current, "cost": number(rows["cost"].sum())}
-        for name, values in (("capacity", rows["capacity"].round()), ("speed", speed)):
+        for name, values in (("lanes", rows["lanes"]), ("capacity", rows["capacity"].round()), ("speed", speed)):
             low, high = (number(value) if np.isfinite(value) else "" for value in (values.min(), values.max()))
             texts[name] = low if low == high else ""
             self.fields[name].setPlaceholderText("" if low == high else f"{low} to {high}")
@@ -195,7 +199,7 @@ class RoadProjects(Page):
         self.fields["project"].setToolTip(tooltip(self.current))
         self.fields["speed"].setEnabled(known)
         links = int((~rows["action"].isin(JUNCTION_ACTIONS)).sum())
-        for name in ("capacity", "speed"):
+        for name in ("lanes", "capacity", "speed"):
             self.fields[name].setVisible(links > 0)
             self._form.labelForField(self.fields[name]).setVisible(links > 0)
         self._form.labelForField(self.fields["cost"]).setText(f"Cost ({info.cost_unit})" if info.cost_unit else "Cost")
@@ -290,12 +294,8 @@ class RoadProjects(Page):
             self.list.blockSignals(True)
             self.list.setCurrentRow(int(selection.rows[0]))
             self.list.blockSignals(False)
-            # Once the details have taken their room.
-            QTimer.singleShot(0, self._scroll_to_current)
             self._show_details()
-
-    def _scroll_to_current(self) -> None:
-        self.list.scrollTo(self.list.currentIndex())
+            self.list.scrollTo(self.list.currentIndex())
 
     def _take_links(self, rows: Ints, adding: bool) -> None:
         shown = self.workspace.study

@@ -257,5 +257,8 @@ class StudyView(QSplitter):
             self.workspace.said.emit(f"{self.workspace.study.results[key].heading} is ready, under Results.")
         elif model is None or model.shows_result:
             self.go_to(self.results)
+            if model and model.decides and is_about_roads(self.workspace.result):
+                # The planner was last looking at one street, and the plan is all over town.
+                self.canvas.zoom_to_all()
         if isinstance(tool, QuestionTool) and model and tool.model == model.name:
             self.canvas.set_tool(tool)

@@ -21,6 +21,9 @@ from wardrop.network.segments.review import review_segments
 from wardrop.network.study import Study
 from wardrop.network.tables import append_rows
 
+# The finding about trips that a model made says so in these words.
+MODELLED = "They are modelled, not surveyed."
+
 
 def with_trips_renamed(study: Study, column: str, names: Mapping[str, str]) -> Study:
     if not names:

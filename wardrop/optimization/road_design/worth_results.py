@@ -13,6 +13,7 @@ from wardrop.core.wording import counted, listed, number, quoted
 from wardrop.network.projects.extents import road_extents
 from wardrop.network.projects.junction_work import JUNCTION_KINDS
 from wardrop.network.projects.schema import BUILD, CLOSE, COST, NUMBER, PROJECT
+from wardrop.network.roads.links.defaults import with_assumed_lanes
 from wardrop.network.roads.schema import LENGTH
 from wardrop.optimization.road_design import plan_results
 from wardrop.optimization.road_design.portfolio import Portfolio
@@ -91,8 +92,11 @@ def _road_facts(portfolio: Portfolio, before: Floats, after: Floats) -> pd.DataF
     # A turn lane is short, however long its link is.
     roads = changes[~changes["kind"].isin(JUNCTION_KINDS)]
     extents = road_extents(portfolio.study, roads, roads["number"])
+    assumed = with_assumed_lanes(portfolio.study, roads["link_id"])
     today = np.where(roads["action"] == BUILD, np.nan, portfolio.links["lanes"].to_numpy()[roads["link"]])
-    lanes = roads[["number", "lanes"]].assign(today=today)[roads["action"] != CLOSE]
+    lanes = roads[["number", "lanes"]].assign(today=today, is_assumed=roads["link_id"].isin(assumed))[
+        roads["action"] != CLOSE
+    ]
     lane_words = pd.Series({project: _lane_words(own) for project, own in lanes.groupby("number")}, dtype="str")
     return flows.groupby("number").max().join(extents).assign(lanes=lane_words)
 
@@ -101,7 +105,8 @@ def _lane_words(lanes: pd.DataFrame) -> str:
     today, built = (
         " to ".join(dict.fromkeys(map(number, (lanes[one].min(), lanes[one].max())))) for one in ("today", "lanes")
     )
-    return built if today in ("", built) else f"{built} (today {today})" * bool(built)
+    doubt = ", assumed" if lanes["is_assumed"].all() else ", partly assumed" * bool(lanes["is_assumed"].any())
+    return built if today in ("", built) else f"{built} (today {today}{doubt})" * bool(built)
 
 
 def worth_sentences(portfolio: Portfolio, worth: Worth) -> list[str]:

@@ -76,7 +76,9 @@ class PlanReasons:
         weakest = self.chosen.query("worth_per_cost.notna() and note == ''", engine="python")
         return [
             *(
-                f"More money: another {info.about(one.cost - spare)} would buy project {one.number}, and save "
+                f"More money: another {info.about(round(one.cost - spare, 2) or one.cost - spare)} would buy project "
+                f"{one.number}, "
+                f"and save "
                 f"{rounded(one.worth)} {unit} more."
                 for one in useful.head(1).itertuples()
             ),

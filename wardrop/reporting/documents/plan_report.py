@@ -9,7 +9,7 @@ import pandas as pd
 from wardrop.analysis.appraisal.model import APPRAISE
 from wardrop.core.errors import InputError
 from wardrop.core.result import Figure, Result, Table
-from wardrop.core.views import Layer, MapView
+from wardrop.core.views import Chart, Layer, MapView
 from wardrop.core.wording import number, percent, without_flags
 from wardrop.network.running import run_model
 from wardrop.network.segments.periods import modelled_time, study_periods
@@ -26,9 +26,13 @@ from wardrop.reporting.maps.scene import Scene
 # An appraisal is of the same traffic as the design if these agree.
 SAME_TRAFFIC = ("toll_weight", "distance_weight", "junction_delay", "elasticity")
 SAME_YEAR = (*SAME_TRAFFIC, "growth", "year")
-FIRST_MAP_INCHES = (MAP_INCHES[0], 3.5)
+FIRST_MAP_INCHES = (MAP_INCHES[0], 3.25)
 SHEET_INCHES = (3.75, 2.55)
 SHEET_FACTS = ("kind", "length", "directions", "lanes", "cost", "worth", "flow_before", "flow", "note")
+WORTH_NOTE = (
+    "A project's worth is what the plan would lose without it, or gain with it. Worths do not add up to the saving, "
+    "because projects help or rival each other."
+)
 MAX_SHEETS = 60
 # The plan's map and a close-up show at least these shares of the whole network's width.
 MIN_PLAN_MAP = 0.45
@@ -64,10 +68,12 @@ class PlanSection:
         reasons = [self.reasons.why_left_out(project) for project in self.reasons.left_out.itertuples()]
         self._projects("What was left out, and why", self.reasons.left_out.assign(note=reasons), "Why")
         if has_worth:
-            blocks.add("note", text="A project's worth is what the plan would lose without it, or gain with it.")
+            blocks.add("note", text=WORTH_NOTE)
         if changes := self.reasons.what_would_change(self.appraisal):
             blocks.add("heading", level=2, text="What would change the answer")
             blocks.add("bullets", items=changes)
+        if self.appraisal and (values := self.appraisal.tables.get("present_values")):
+            blocks.result_table(values.model_copy(update={"title": "Benefits and costs, in today's money"}))
         self._who_gains()
         for view in (*self.design.maps[1:], *stored_view(self.study, self.design)):
             blocks.map(view, self.design)
@@ -89,9 +95,10 @@ class PlanSection:
             if own and own["benefit"] > 0 and all(run.settings[name] == own.settings[name] for name in SAME_YEAR):
                 change = run["benefit"] / own["benefit"] - 1
                 sentence += f" It saves {percent(abs(change))} {'more' if change > 0 else 'less'} time."
-        maps = [view.model_copy(update={"title": view.title.replace("he plan", "he alternative")}) for view in run.maps]
+        maps = [_retitled(view) for view in run.maps]
+        charts = [_retitled(chart) for chart in run.charts]
         return run.model_copy(
-            update={"title": "An alternative plan", "summary": [sentence, *run.summary], "maps": maps}
+            update={"title": "An alternative plan", "summary": [sentence, *run.summary], "maps": maps, "charts": charts}
         )
 
     def _appraises_the_plan(self, run: Result) -> bool:
@@ -255,6 +262,11 @@ class PlanSection:
         # Tiles for every sheet would be a bulk download.
         near = replace(scene, bounds=_around(scene, layer, 0.75, MIN_CLOSE_UP), drawings=drawings, basemap="")
         return figure_bytes(close_up_figure(near, SHEET_INCHES), "png", 270)
+
+
+def _retitled(picture: MapView | Chart) -> MapView | Chart:
+    """Pages are read out of order, so each picture says which plan it shows."""
+    return picture.model_copy(update={"title": f"Alternative: {picture.title[0].lower()}{picture.title[1:]}"})
 
 
 def _around(scene: Scene, layer: Layer, reach: float, least: float) -> Bounds:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from wardrop.analysis.validation.statement import fit_statement
+from wardrop.analysis.validation.statement import fit_statement, source_of_trips
 from wardrop.core.findings import STATUS_WORDS, by_importance
 from wardrop.core.progress import Monitor
 from wardrop.core.references import resolved
@@ -23,7 +23,7 @@ from wardrop.reporting.maps.study_maps import dataset_maps, opening_map
 class Report(Blocks):
     def __init__(self, study: Study, results: Sequence[Result], monitor: Monitor) -> None:
         super().__init__(study, monitor)
-        statement = without_flags(fit_statement(study, monitor))
+        statement = without_flags(f"{fit_statement(study, monitor)} {source_of_trips(study)}".strip())
         own = {result.key: section for result in results if (section := self._own_section(result, statement))}
         covered = [key for section in own.values() for key in section.covers]
         others = {result.key: result for result in results if result.key not in covered}
