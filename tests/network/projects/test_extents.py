@@ -1,5 +1,7 @@
 import pandas as pd
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import wardrop
 from tests.networks import make_study
@@ -36,7 +38,18 @@ def test_both_carriageways_count_once(rows, length, directions):
     links = study.links.iloc[rows]
     (extent,) = road_extents(study, links, pd.Series("project", links.index)).itertuples()
     assert extent.length == pytest.approx(length, abs=0.03)
-    assert extent.directions.replace("1.01", "1.00") == directions
+    assert extent.directions == directions
+
+
+@given(st.lists(st.tuples(*[st.sampled_from([0, 0.01, 0.03, 1])] * 4), min_size=1, max_size=5))
+@example([(0, 0, 0, 0)])
+def test_any_links_count_for_between_half_and_all_of_their_length(lines):
+    places = {2 * row + end: line[2 * end : 2 * end + 2] for row, line in enumerate(lines) for end in (0, 1)}
+    roads = [{"from_node": 2 * row, "to_node": 2 * row + 1, "length": 1} for row in range(len(lines))]
+    study = make_study(roads, places=places)
+    (extent,) = road_extents(study, study.links, pd.Series("project", study.links.index)).itertuples()
+    assert len(lines) / 2 - 1e-9 <= extent.length <= len(lines)
+    assert len(lines) > 1 or extent.directions.endswith("only")
 
 
 def test_carriageways_of_two_projects_are_each_one_way():

@@ -14,6 +14,7 @@ from wardrop.network.study import Study
 # In metres. The two carriageways of one street are no further apart.
 MAX_MEDIAN = 60.0
 PIECE = 25.0
+MIN_SPAN = 1e-6
 # Of the length. Carriageways seldom end just opposite each other.
 SLACK = 0.15
 BOTH = "both directions"
@@ -29,15 +30,17 @@ def road_extents(study: Study, links: gpd.GeoDataFrame, groups: pd.Series) -> pd
     lines = np.asarray((links.geometry.to_crs(local_crs(links)) if is_mapped else links.geometry).to_numpy())
     ends = [links[end].to_numpy() for end in ("from_node", "to_node")]
     two_way = pd.MultiIndex.from_arrays([group, *ends]).isin(pd.MultiIndex.from_arrays([group, *ends[::-1]])) * 1.0
-    if is_mapped and (divided := two_way == 0).any():
+    # Both ends of a link may be drawn at one place.
+    span = np.maximum(shapely.length(lines), MIN_SPAN)
+    if is_mapped and (divided := (two_way == 0) & (span > MIN_SPAN)).any():
         two_way[divided] = _share_with_opposite(lines[divided], group[divided])
     start, end = line_ends(lines)
     length = links["length"].to_numpy()
     parts = pd.DataFrame(end - start, columns=["east", "north"]).assign(
         length=length * (1 - two_way / 2),
         two_way=length * two_way / 2,
-        span=shapely.length(lines) * (1 - two_way / 2),
-        two_way_span=shapely.length(lines) * two_way / 2,
+        span=span * (1 - two_way / 2),
+        two_way_span=span * two_way / 2,
     )
     totals = parts.groupby(groups.to_numpy(), sort=False).sum(min_count=1)
     words = [_directions(study, total) for _, total in totals.iterrows()]
@@ -67,4 +70,4 @@ def _share_with_opposite(lines: np.ndarray, group: np.ndarray) -> Floats:
     is_abreast = np.abs(((middle[other] - middle[one]) * step[one]).sum(axis=1)) <= 0.6 * PIECE * size[one]
     is_match = runs_back & is_abreast & (group[line[one]] == group[line[other]]) & (line[one] != line[other])
     matched = np.unique(one[is_match])
-    return np.asarray(np.bincount(line[matched], size[matched], lines.size) / np.maximum(shapely.length(lines), 1e-9))
+    return np.asarray(np.bincount(line[matched], size[matched], lines.size) / shapely.length(lines))
