@@ -52,6 +52,20 @@ def test_a_ticked_plan_is_solved_beside_the_best(planner):
     assert planner.view.run.runner.form.values()["project"] == ["East"]
 
 
+def test_typed_lanes_bring_their_capacity_and_the_outdated_run_is_left_out_of_the_report(planner):
+    road = {"from_node": 1, "to_node": 2, "free_flow_time": 5, "lanes": 1, "capacity": 900}
+    study = make_study([road], {(1, 2): 600}, places=PLACES)
+    planner.open(study.with_result(wardrop.run(study, "assign", name="Before")))
+    planner.view.table._change_cells("links", [(0, "lanes", "3")])
+    assert planner.study.links["capacity"].tolist() == [2700]
+    planner.view.workspace.edit("run", lambda edited: edited.with_result(wardrop.run(edited, "assign")))
+    planner.window.export("report")
+    runs = planner.dialog().runs
+    assert runs.value() == ["assign"]
+    assert runs.control["Before"].text().endswith("(out of date)")
+    planner.dialog().reject()
+
+
 def test_a_road_drawn_with_a_bend_gets_its_length_and_its_saving(planner):
     planner.open(make_study(ROADS, {(1, 3): 600}, places=PLACES))
     planner.go_to("Projects")

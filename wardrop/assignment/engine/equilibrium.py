@@ -46,7 +46,7 @@ class StoppingRule:
 
 def closeness(reached: float, target: float) -> float:
     """From 0 to 1, for a progress bar. Each tenfold fall of the gap takes about as long."""
-    return 1.0 if reached <= target else max(math.log(reached) / math.log(max(target, 1e-16)), 0.0)
+    return 1.0 if reached <= target else max(0.0, math.log(reached) / math.log(max(target, 1e-16)))
 
 
 @dataclass(frozen=True)
