@@ -14,7 +14,7 @@ from wardrop.core.views import Chart
 from wardrop.core.wording import listed, number, percent, rounded
 from wardrop.network.study import StudyInfo
 from wardrop.optimization.pricing import cost_scale, guessed_scale_warning, placeholder_warning
-from wardrop.optimization.road_design.cautions import DOUBTFUL_RATIO, MAX_LIKELY_RATIO
+from wardrop.optimization.road_design.cautions import DOUBTFUL_RATIO, TOO_HIGH, is_doubtful
 from wardrop.optimization.road_design.portfolio import Portfolio
 
 ITEMS = {
@@ -102,7 +102,6 @@ def with_money(result: Result, portfolio: Portfolio, settings: AppraisalSettings
         report_rows=len(rows) + 1,
     )
     warnings = []
-    is_doubtful = (ratio or 0) > MAX_LIKELY_RATIO
     fields = AppraisalSettings.model_fields
     if guessed:
         warnings.append(guessed_scale_warning(scale))
@@ -130,7 +129,7 @@ def with_money(result: Result, portfolio: Portfolio, settings: AppraisalSettings
             Figure(
                 label="Benefit/cost ratio",
                 value="No cost" if ratio is None else ratio,
-                unit="too high to rely on" * is_doubtful,
+                unit=TOO_HIGH * is_doubtful(ratio),
                 digits=2,
             ),
         ],
@@ -140,7 +139,7 @@ def with_money(result: Result, portfolio: Portfolio, settings: AppraisalSettings
             "years": Table(title="Costs and benefits by year", columns=info.columns(FLOW_COLUMNS), data=flows),
         },
         "charts": [*result.charts, info.chart(PAYBACK)],
-        "warnings": [*[DOUBTFUL_RATIO] * is_doubtful, *warnings, *result.warnings],
+        "warnings": [*[DOUBTFUL_RATIO] * is_doubtful(ratio), *warnings, *result.warnings],
         "assumptions": [
             f"One unit of project cost is {number(scale)} {traffic.study.info.currency or 'in money'}, "
             "and the discount rate is "

@@ -13,10 +13,15 @@ from wardrop.optimization.road_design.problem import SolvedPlan
 from wardrop.optimization.road_design.rules import Plan
 
 MAX_LIKELY_RATIO = 20
+TOO_HIGH = "too high to rely on"
 DOUBTFUL_RATIO = (
     "A benefit/cost ratio this high should not be relied on. The usual causes are costs that are too low, and modelled "
     "jams that come from a wrong number of lanes or trips."
 )
+
+
+def is_doubtful(benefit_cost_ratio: float | None) -> bool:
+    return benefit_cost_ratio is not None and benefit_cost_ratio > MAX_LIKELY_RATIO
 
 
 def plan_cautions(portfolio: Portfolio, base: SolvedPlan, plan: Plan) -> list[str]:
@@ -35,8 +40,7 @@ def plan_cautions(portfolio: Portfolio, base: SolvedPlan, plan: Plan) -> list[st
         (
             rows_on(links["link_id"][is_overloaded_street(links)]),
             f"The saving of {{}} rests on links where the model puts over {number(MAX_LIKELY_LOAD)} times the "
-            f"capacity. "
-            "No real road carries that, so check their lanes and the number of trips.",
+            "capacity. No real road carries that, so check their lanes and the number of trips.",
         ),
         (
             rows_on(with_assumed_lanes(portfolio.study, link_ids)),

@@ -94,9 +94,8 @@ def _road_facts(portfolio: Portfolio, before: Floats, after: Floats) -> pd.DataF
     extents = road_extents(portfolio.study, roads, roads["number"])
     assumed = with_assumed_lanes(portfolio.study, roads["link_id"])
     today = np.where(roads["action"] == BUILD, np.nan, portfolio.links["lanes"].to_numpy()[roads["link"]])
-    lanes = roads[["number", "lanes"]].assign(today=today, is_assumed=roads["link_id"].isin(assumed))[
-        roads["action"] != CLOSE
-    ]
+    lanes = roads[["number", "lanes"]].assign(today=today, is_assumed=roads["link_id"].isin(assumed))
+    lanes = lanes[roads["action"] != CLOSE]
     lane_words = pd.Series({project: _lane_words(own) for project, own in lanes.groupby("number")}, dtype="str")
     return flows.groupby("number").max().join(extents).assign(lanes=lane_words)
 
@@ -122,7 +121,7 @@ def worth_warnings(portfolio: Portfolio, worth: Worth, entries: list[dict[str, A
     return [
         *[
             f"The search ended with {unsolved} of the {counted(len(entries), 'candidate')} not yet valued one by one. "
-            f"Run it again with a longer time limit."
+            "Run it again with a longer time limit."
         ]
         * bool(unsolved),
         *[f"What {listed(doubtful)} adds to the plan is within convergence noise: nothing, or too little to tell."]

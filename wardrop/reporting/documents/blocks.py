@@ -17,7 +17,7 @@ from wardrop.reporting.cells import aligned, cell_text
 from wardrop.reporting.documents.charts import chart_figure
 from wardrop.reporting.figures import figure_bytes
 from wardrop.reporting.maps.printed_map import map_figure
-from wardrop.reporting.maps.scene import Cartographer
+from wardrop.reporting.maps.scene import Cartographer, Scene
 from wardrop.reporting.palette import ACCENT, INK, MUTED, RULE
 
 MAP_INCHES = (6.93, 4.3)
@@ -56,9 +56,11 @@ class Blocks:
         elif items:
             self.add("warning", text=items[0])
 
-    def map(self, view: MapView, result: Result | None, inches: tuple[float, float] = MAP_INCHES) -> None:
-        self.monitor.step(f"Drawing {view.title}")
-        scene = self.cartographer.scene(self.study, view, result)
+    def map(self, view: MapView, result: Result | None) -> None:
+        self.scene(self.cartographer.scene(self.study, view, result), MAP_INCHES)
+
+    def scene(self, scene: Scene, inches: tuple[float, float]) -> None:
+        self.monitor.step(f"Drawing {scene.title}")
         self.picture(scene.title, scene.caption, figure_bytes(map_figure(scene, inches), "png", 240))
 
     def chart(self, chart: Chart, result: Result) -> None:

@@ -9,7 +9,7 @@ from wardrop.core.result import Result
 from wardrop.core.wording import number, percent, rounded
 from wardrop.network.projects.maps import numbered
 from wardrop.network.study import StudyInfo
-from wardrop.optimization.road_design.cautions import MAX_LIKELY_RATIO
+from wardrop.optimization.road_design.cautions import is_doubtful
 from wardrop.optimization.road_design.plan_results import CHOSEN
 
 
@@ -56,12 +56,12 @@ class PlanReasons:
         if project.cost > self.design["budget"]:
             return "It costs more than the whole budget."
         is_poorer = self.is_ranked and project.worth_per_cost < self.chosen["worth_per_cost"].min()
-        reason = (
-            "It does not fit in the money left, and no swap for it was found to save more."
-            if is_dear
-            else "The money does more on others."
-        )
-        reason = "It saves less for its cost than any chosen." if is_poorer else reason
+        if is_poorer:
+            reason = "It saves less for its cost than any chosen."
+        elif is_dear:
+            reason = "It does not fit in the money left, and no swap for it was found to save more."
+        else:
+            reason = "The money does more on others."
         return f"{reason} {project.note}".strip()
 
     def what_would_change(self, appraisal: Result | None) -> list[str]:
@@ -77,9 +77,7 @@ class PlanReasons:
         return [
             *(
                 f"More money: another {info.about(round(one.cost - spare, 2) or one.cost - spare)} would buy project "
-                f"{one.number}, "
-                f"and save "
-                f"{rounded(one.worth)} {unit} more."
+                f"{one.number}, and save {rounded(one.worth)} {unit} more."
                 for one in useful.head(1).itertuples()
             ),
             *(
@@ -104,7 +102,7 @@ class PlanReasons:
 
     def _case(self, appraisal: Result) -> list[str]:
         ratio = appraisal["benefit_cost_ratio"]
-        if ratio is None or ratio > MAX_LIKELY_RATIO:
+        if ratio is None or is_doubtful(ratio):
             return []
         if ratio >= 1:
             sentences = [

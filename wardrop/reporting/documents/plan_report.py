@@ -13,14 +13,14 @@ from wardrop.core.views import Chart, Layer, MapView
 from wardrop.core.wording import number, percent, without_flags
 from wardrop.network.running import run_model
 from wardrop.network.segments.periods import modelled_time, study_periods
-from wardrop.optimization.road_design.cautions import MAX_LIKELY_RATIO
+from wardrop.optimization.road_design.cautions import TOO_HIGH, is_doubtful
 from wardrop.reporting.cells import cell_text
 from wardrop.reporting.documents.blocks import MAP_INCHES, Blocks
 from wardrop.reporting.documents.plan_reasons import PlanReasons, ratio_digits
 from wardrop.reporting.figures import figure_bytes
 from wardrop.reporting.maps.link_styles import stored_view
 from wardrop.reporting.maps.plane import Bounds
-from wardrop.reporting.maps.printed_map import close_up_figure, map_figure
+from wardrop.reporting.maps.printed_map import close_up_figure
 from wardrop.reporting.maps.scene import Scene
 
 # An appraisal is of the same traffic as the design if these agree.
@@ -132,7 +132,7 @@ class PlanSection:
         count, cost, *gains, certainty = design.figures
         ratio = appraisal["benefit_cost_ratio"] if appraisal else None
         basis = "on estimated costs" if self._has_estimated_costs() else "on default values" * (not self.covers)
-        basis = "too high to rely on" if (ratio or 0) > MAX_LIKELY_RATIO else basis
+        basis = TOO_HIGH if is_doubtful(ratio) else basis
         worth = (
             count
             if ratio is None
@@ -153,12 +153,11 @@ class PlanSection:
     def _plan_map(self) -> None:
         """Of the part of the network where the candidates are."""
         view = self.design.maps[0]
-        self.blocks.monitor.step(f"Drawing {view.title}")
         scene = self.blocks.cartographer.scene(self.study, view, self.design)
         bounds = _around(scene, view.layers[0], 0.58, MIN_PLAN_MAP)
         inside = (*np.maximum(bounds[:2], scene.bounds[:2]), *np.minimum(bounds[2:], scene.bounds[2:]))
-        picture = figure_bytes(map_figure(replace(scene, bounds=inside), FIRST_MAP_INCHES), "png", 240)
-        self.blocks.picture(scene.title, "The numbers are those of the tables that follow.", picture)
+        caption = "The numbers are those of the tables that follow."
+        self.blocks.scene(replace(scene, bounds=inside, caption=caption), FIRST_MAP_INCHES)
 
     def _ratio_basis(self) -> str:
         """The planner may never have seen the appraisal's settings."""

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 from wardrop.analysis.validation.statement import fit_statement, source_of_trips
@@ -26,12 +26,10 @@ class Report(Blocks):
         statement = without_flags(f"{fit_statement(study, monitor)} {source_of_trips(study)}".strip())
         own = {result.key: section for result in results if (section := self._own_section(result, statement))}
         covered = [key for section in own.values() for key in section.covers]
-        others = {result.key: result for result in results if result.key not in covered}
         alternatives = {
-            key: other
-            for key, result in others.items()
-            for section in own.values()
-            if (other := section.as_alternative(result))
+            result.key: other
+            for result, section in product(results, own.values())
+            if result.key not in covered and (other := section.as_alternative(result))
         }
         covered += alternatives
         results = [alternatives.get(result.key, result) for result in results]
